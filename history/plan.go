@@ -1,0 +1,111 @@
+package history
+
+import "time"
+
+// Plan is all that a run is made from. It holds no trace of the backend but
+// its name, so the same plan runs in the simulator and in containers.
+type Plan struct {
+	System   string        `json:"system"`
+	Backend  string        `json:"backend"` // Sim or Docker
+	Seed     int64         `json:"seed"`
+	Nodes    int           `json:"nodes"`
+	Duration time.Duration `json:"duration"` // of the workload and the faults; the final heal follows
+	Rate     float64       `json:"rate"`     // operations a second
+
+	Workload string `json:"workload"`
+	// Model names what the workload's operations mean, such as RegisterModel.
+	Model string `json:"model"`
+	// Options holds every option of the system, defaults included.
+	Options  map[string]string `json:"options,omitempty"`
+	Contract Contract          `json:"contract"`
+
+	Faults  []Fault  `json:"faults"`  // in order of At
+	Clients []Client `json:"clients"` // in order of At, which is also that of their numbers
+
+	// Repeat holds the arguments of the shakedown command that makes this plan again.
+	Repeat []string `json:"repeat"`
+}
+
+// The backends.
+const (
+	Sim    = "sim"
+	Docker = "docker"
+)
+
+// Client is a client as planned: an agent that goes to a node, makes a few
+// requests one after the other, and leaves. What it asks for comes from the
+// seed and its ID alone, so dropping one client changes no other.
+type Client struct {
+	ID    ID            `json:"id"`
+	At    time.Duration `json:"at"`
+	Node  ID            `json:"node"` // where it goes first
+	Ops   int           `json:"ops"`
+	Think time.Duration `json:"think,omitempty"` // the wait between an answer and its next request
+	// Patience is how often it sends a request before it gives up and leaves.
+	// Zero means that it never gives up.
+	Patience int `json:"patience,omitempty"`
+}
+
+// Contract is what a system, as configured, promises and assumes, and how it
+// is to be driven. It travels in the plan, so checkers need no protocol's code.
+type Contract struct {
+	Promises []Promise `json:"promises"`
+	// Faults are the kinds that stay inside the assumptions: the default of --faults.
+	Faults []FaultKind `json:"faults"`
+
+	// Seeded kills keep to the crash bound: at any moment at most MaxDown
+	// nodes are down, or came back less than Recovery ago.
+	MaxDown  int           `json:"max_down"`
+	Recovery time.Duration `json:"recovery"`
+	// Spared nodes are never the target of a seeded kill or agent crash.
+	Spared NodeSet `json:"spared,omitempty"`
+
+	// Bound is how long after the final heal all work must have finished.
+	// Quiet is the idle time that follows, before the final reads.
+	Bound time.Duration `json:"bound"`
+	Quiet time.Duration `json:"quiet"`
+	// Timeout is how long a client waits for an answer.
+	Timeout time.Duration `json:"timeout"`
+	// Resend says that a request may be sent again, to any node, and still
+	// takes effect once. Without it, a request that times out ends as Info.
+	Resend bool `json:"resend,omitempty"`
+	// Lossy says that links between nodes need not be reliable: partitions and
+	// loss drop messages, and messages may be duplicated or reordered.
+	Lossy bool `json:"lossy,omitempty"`
+
+	// MajorityServes, if set, promises that the majority of a clean split
+	// answers again within this time.
+	MajorityServes time.Duration `json:"majority_serves,omitempty"`
+	// MinorityIdle promises that a minority commits nothing that began during a split.
+	MinorityIdle bool `json:"minority_idle,omitempty"`
+}
+
+// Promise is a check that must hold while the assumptions it rests on do.
+type Promise struct {
+	Check   string       `json:"check"`
+	RestsOn []Assumption `json:"rests_on,omitempty"`
+}
+
+// The checks that a system can promise.
+const (
+	Linearizable    = "linearizable"
+	ExactlyOnce     = "exactly-once"
+	AgreedOrder     = "agreed-order"
+	Converged       = "converged"
+	Termination     = "termination"
+	PartitionSafety = "partition"
+)
+
+// Assumption is a condition under which a system's authors make a promise.
+// Whether one held is read from the history, never from the plan's faults.
+type Assumption string
+
+// The assumptions that a promise can rest on.
+const (
+	// NoFalseSuspicion: no node takes a live incarnation for dead.
+	NoFalseSuspicion Assumption = "no-false-suspicion"
+	// BoundedCrashes: crashes keep to the contract's MaxDown and Recovery.
+	BoundedCrashes Assumption = "bounded-crashes"
+	// Deterministic: an operation on the same state has the same effect everywhere.
+	Deterministic Assumption = "deterministic"
+)
