@@ -1,0 +1,125 @@
+// Package service holds the state machines behind the register, ledger and
+// lottery workloads. Executing a call changes nothing: it yields an Effect,
+// which every replica then applies. That split is what passive replication
+// needs, since only the executor draws random numbers.
+package service
+
+import (
+	"math/rand/v2"
+	"slices"
+	"strings"
+
+	"github.com/shakedown-testbed/shakedown/history"
+)
+
+// The workloads that a State serves.
+const (
+	Register = "register"
+	Ledger   = "ledger"
+	Lottery  = "lottery"
+)
+
+// lotteryNumbers is large enough that two draws all but never agree by chance.
+const lotteryNumbers = 1_000_000_000
+
+// State is one replica's copy of a service's data.
+type State struct {
+	ledger bool
+	byKey  map[string]*cell
+	cells  []*cell // in order of creation, which keeps map order out of snapshots
+}
+
+// cell is what one key holds: a register's value, or a ledger's entries.
+type cell struct {
+	key     string
+	value   history.Value
+	entries []history.Value
+	hash    uint64
+}
+
+// unset stands for every key that was never written. Nothing changes it.
+var unset = &cell{}
+
+// NewState returns the empty state of a workload.
+func NewState(workload string) *State {
+	return &State{ledger: workload == Ledger, byKey: map[string]*cell{}}
+}
+
+// Execute works out what a call does on this state, and leaves the state as
+// it is. Only Draw uses rng. A call that the service does not know fails.
+func (s *State) Execute(call history.Call, rng *rand.Rand) Effect {
+	e := Effect{Key: call.Key}
+	switch {
+	case call.F == history.Read:
+		e.Result = s.read(s.find(call.Key))
+	case call.F == history.Append && s.ledger:
+		e.Change, e.Value = Extend, call.Arg
+		e.Result = history.Int(int64(len(s.find(call.Key).entries) + 1))
+	case s.ledger:
+		e.Error = "a ledger has read and append, but no " + call.F
+	case call.F == history.Write:
+		e.Change, e.Value = Set, call.Arg
+	case call.F == history.CAS:
+		switch pair := call.Arg.Items(); {
+		case len(pair) != 2:
+			e.Error = "cas takes [old new], not " + call.Arg.String()
+		case s.find(call.Key).value.Equal(pair[0]):
+			e.Change, e.Value = Set, pair[1]
+		default:
+			e.Error = history.Mismatch
+		}
+	case call.F == history.Draw:
+		e.Change, e.Value = Set, history.List(call.Arg, history.Int(rng.Int64N(lotteryNumbers)))
+		e.Result = e.Value
+	default:
+		e.Error = "a register has read, write, cas and draw, but no " + call.F
+	}
+	return e
+}
+
+// Apply makes the change that an effect describes.
+func (s *State) Apply(e *Effect) {
+	if e.Change == Keep {
+		return
+	}
+	c := s.find(e.Key)
+	if c == unset {
+		c = &cell{key: e.Key}
+		s.byKey[e.Key] = c
+		s.cells = append(s.cells, c)
+	}
+	if e.Change == Set {
+		c.value, c.hash = e.Value, e.Value.Hash()
+		return
+	}
+	c.entries, c.hash = append(c.entries, e.Value), mix(c.hash, e.Value.Hash())
+}
+
+// Hash returns a hash of what a key holds, which is all that a call on it can read.
+func (s *State) Hash(key string) uint64 { return s.find(key).hash }
+
+// Inspect returns the answer to history.Inspect.
+func (s *State) Inspect() history.Value {
+	byKey := func(a, b *cell) int { return strings.Compare(a.key, b.key) }
+	pairs := make([]history.Value, 0, len(s.cells))
+	for _, c := range slices.SortedFunc(slices.Values(s.cells), byKey) {
+		if value := s.read(c); !value.IsNil() {
+			pairs = append(pairs, history.List(history.Text(c.key), value))
+		}
+	}
+	return history.List(pairs...)
+}
+
+func (s *State) find(key string) *cell {
+	if c := s.byKey[key]; c != nil {
+		return c
+	}
+	return unset
+}
+
+func (s *State) read(c *cell) history.Value {
+	if s.ledger {
+		return history.List(c.entries...) // shared safely: entries are only ever added
+	}
+	return c.value
+}
