@@ -96,6 +96,10 @@ const (
 	PartitionSafety = "partition"
 )
 
+// Health is the check that every run gets, promised or not: no node crashes or
+// spins, and enough happens to judge.
+const Health = "health"
+
 // Assumption is a condition under which a system's authors make a promise.
 // Whether one held is read from the history, never from the plan's faults.
 type Assumption string

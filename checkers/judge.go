@@ -1,0 +1,171 @@
+// Package checkers turns a history into a verdict. It knows no protocol's
+// code and never looks at the faults that were planned: what was promised is
+// in the plan's contract, and whether an assumption broke is read from what
+// was recorded.
+package checkers
+
+import (
+	"cmp"
+	"fmt"
+	"runtime"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/shakedown-testbed/shakedown/history"
+)
+
+// Budget limits the search for a linearization. Past it, the verdict is
+// unknown. Fields that are zero get a default.
+type Budget struct {
+	Time   time.Duration // one minute
+	Memory int64         // in bytes: 2 GiB
+	Jobs   int           // keys checked at once: one for each core
+}
+
+func (b Budget) orDefaults() Budget {
+	return Budget{
+		Time:   cmp.Or(b.Time, time.Minute),
+		Memory: cmp.Or(b.Memory, 2<<30),
+		Jobs:   cmp.Or(b.Jobs, runtime.GOMAXPROCS(0)),
+	}
+}
+
+// trial is one history under judgement, with the indexes that checks share.
+type trial struct {
+	h      *history.History
+	budget Budget
+
+	lives    [][]life   // see livesOf
+	requests *opIndex   // see opOf
+	views    *viewTree  // see viewTree
+	choices  *[]forking // see nondeterminism
+}
+
+// report is what one part of a check found.
+type report struct {
+	// summary says, in one sentence, what was verified. It is shown when there is no finding.
+	summary string
+	// findings need Kind, Text, At and their evidence. Judge fills in the rest.
+	findings []history.Finding
+	// unknown says, in one sentence, why there is no judgement, or only a partial one.
+	unknown string
+}
+
+// part is a check, or the share of a check that concerns one kind of system.
+// A promise is judged by all of its check's parts that apply.
+type part struct {
+	check   string
+	applies func(*history.Plan) bool // nil means always
+	run     func(*trial) report
+}
+
+// excuser looks for a breach of its assumption that touched the very thing a
+// finding is about. It is asked only if the promise rests on that assumption.
+type excuser struct {
+	assumption history.Assumption
+	find       func(*trial, history.Finding) *history.Excuse // Judge fills in Assumption
+}
+
+// Judge checks every promise in the history's plan.
+func Judge(h *history.History, budget Budget) history.Result {
+	t := &trial{h: h, budget: budget.orDefaults()}
+	result := history.Result{Verdict: history.Passed, Availability: availability(h)}
+	for _, promise := range append(slices.Clip(h.Plan.Contract.Promises), history.Promise{Check: history.Health}) {
+		check, findings := t.judge(promise)
+		result.Checks = append(result.Checks, check)
+		result.Findings = append(result.Findings, findings...)
+		result.Verdict = result.Verdict.Worse(check.Verdict)
+	}
+	slices.SortStableFunc(result.Findings, failuresFirst)
+	for _, note := range slices.Concat(serviceNotes, agentNotes, votingNotes) {
+		if text := note(t); text != "" {
+			result.Notes = append(result.Notes, text)
+		}
+	}
+	return result
+}
+
+func (t *trial) judge(promise history.Promise) (history.Check, []history.Finding) {
+	var summaries, unknowns []string
+	var findings []history.Finding
+	judged := false
+	for _, p := range slices.Concat(serviceParts, agentParts, votingParts) {
+		if p.check != promise.Check || p.applies != nil && !p.applies(&t.h.Plan) {
+			continue
+		}
+		judged = true
+		r := p.run(t)
+		findings = append(findings, r.findings...)
+		summaries, unknowns = appendText(summaries, r.summary), appendText(unknowns, r.unknown)
+	}
+	if !judged {
+		unknowns = []string{fmt.Sprintf("No check named %q can judge the model %q.", promise.Check, t.h.Plan.Model)}
+	}
+
+	check := history.Check{Name: promise.Check, Verdict: history.Passed, Summary: strings.Join(summaries, " ")}
+	if len(unknowns) > 0 {
+		check.Verdict, check.Summary = history.Unknown, strings.Join(unknowns, " ")
+	}
+	for i := range findings {
+		t.settle(&findings[i], promise)
+		check.Verdict = check.Verdict.Worse(findings[i].Verdict)
+	}
+	slices.SortStableFunc(findings, failuresFirst)
+	if len(findings) > 0 && check.Verdict != history.Unknown {
+		check.Summary = tally(findings)
+	}
+	return check, findings
+}
+
+// settle gives a finding its verdict and its context.
+func (t *trial) settle(f *history.Finding, promise history.Promise) {
+	f.Check, f.Verdict = promise.Check, history.Failed
+	for i, w := range t.h.Windows {
+		if w.Asked <= f.At && f.At <= w.Ended {
+			f.InForce = append(f.InForce, i)
+		}
+	}
+	for _, e := range slices.Concat(serviceExcusers, agentExcusers) {
+		if !slices.Contains(promise.RestsOn, e.assumption) {
+			continue
+		}
+		if excuse := e.find(t, *f); excuse != nil {
+			excuse.Assumption = e.assumption
+			f.Verdict, f.Excuse = history.Excused, excuse
+			return
+		}
+	}
+}
+
+func failuresFirst(a, b history.Finding) int {
+	if a.Verdict != b.Verdict {
+		if a.Verdict == history.Failed {
+			return -1
+		}
+		return 1
+	}
+	return cmp.Compare(a.At, b.At)
+}
+
+// tally counts findings by kind, as in "3 findings: 2 lost, 1 duplicated."
+func tally(findings []history.Finding) string {
+	var kinds []string
+	counts := map[string]int{}
+	for _, f := range findings {
+		if counts[f.Kind]++; counts[f.Kind] == 1 {
+			kinds = append(kinds, f.Kind)
+		}
+	}
+	for i, kind := range kinds {
+		kinds[i] = fmt.Sprintf("%d %s", counts[kind], kind)
+	}
+	return fmt.Sprintf("%s: %s.", count(len(findings), "finding"), strings.Join(kinds, ", "))
+}
+
+func appendText(texts []string, text string) []string {
+	if text == "" {
+		return texts
+	}
+	return append(texts, text)
+}

@@ -1,0 +1,39 @@
+package checkers
+
+import (
+	"fmt"
+
+	"github.com/shakedown-testbed/shakedown/history"
+)
+
+// excuseOutage excuses a service that stays down after more of its nodes were
+// down at once than its crash bound allows. It excuses progress, never safety,
+// and not a service that had answered again since.
+func excuseOutage(t *trial, f history.Finding) *history.Excuse {
+	if f.Agent != "" || f.Check != history.Termination || !isService(&t.h.Plan) {
+		return nil
+	}
+	var down history.NodeSet
+	var excuse *history.Excuse
+	for i := range t.h.Events {
+		switch e := &t.h.Events[i]; {
+		case e.At > f.At:
+		case e.Kind == history.Up:
+			down &^= history.SetOf(e.Node)
+		case e.Kind == history.Down:
+			if down |= history.SetOf(e.Node); down.Len() > t.h.Plan.Contract.MaxDown {
+				excuse = &history.Excuse{At: e.At, Events: []int{i}, Text: fmt.Sprintf(
+					"%v were all down at %s, and the crash bound is %d.", down, at(e.At), t.h.Plan.Contract.MaxDown)}
+			}
+		}
+	}
+	if excuse == nil {
+		return nil
+	}
+	for i := opsFrom(t.h, excuse.At); i < len(t.h.Ops); i++ {
+		if op := &t.h.Ops[i]; op.Outcome == history.OK && changes(&op.Call) {
+			return nil
+		}
+	}
+	return excuse
+}
