@@ -1,0 +1,140 @@
+package conduct
+
+import (
+	"time"
+
+	"github.com/shakedown-testbed/shakedown/history"
+	"github.com/shakedown-testbed/shakedown/workloads"
+)
+
+// A node that floods its log keeps this many of its first lines.
+const maxLogLines = 20_000
+
+// Conductor directs one run.
+type Conductor struct {
+	plan     *history.Plan
+	workload workloads.Workload
+	cluster  Cluster
+	h        *history.History
+
+	origin time.Duration // the cluster's time at the history's zero
+	last   time.Duration // the latest stamp
+	formed bool
+	over   bool // the workload's time is up
+	done   bool
+	err    error
+
+	crowd
+	examiner *client
+	members  []member // indexed by ID
+	faults
+}
+
+// New returns the conductor of a run that has not started.
+func New(plan *history.Plan, workload workloads.Workload, cluster Cluster) *Conductor {
+	c := &Conductor{
+		plan: plan, workload: workload, cluster: cluster,
+		h:       &history.History{Plan: *plan, Marks: map[string]int{}},
+		members: make([]member, plan.Nodes+1),
+	}
+	c.present = map[history.ID]*client{}
+	c.examiner = c.newClient(history.Client{ID: history.Examiner})
+	return c
+}
+
+// Reuse has the run write into the memory of a history that is no longer needed.
+func (c *Conductor) Reuse(old *history.History) {
+	c.h.Ops, c.h.Events = old.Ops[:0], old.Events[:0]
+}
+
+// Formed reports whether time zero has come. Until then, the history's times
+// are provisional.
+func (c *Conductor) Formed() bool { return c.formed }
+
+// Done reports whether the run has ended.
+func (c *Conductor) Done() bool { return c.done }
+
+// Err returns the reason that the run could not be made, if any.
+func (c *Conductor) Err() error { return c.err }
+
+// History returns the history so far. It changes as the run goes on.
+func (c *Conductor) History() *history.History {
+	c.h.Ended = c.last
+	return c.h
+}
+
+// Close ends the run, finished or not, and returns its history.
+func (c *Conductor) Close() *history.History {
+	if !c.formed {
+		c.setZero()
+	}
+	c.done = true
+	return c.History()
+}
+
+// Record adds a node's event to the history.
+func (c *Conductor) Record(node history.ID, e history.Event) {
+	e.At, e.Node = c.stamp(), node
+	c.h.Events = append(c.h.Events, e)
+	if e.Kind == history.Lead {
+		c.members[node].led = len(c.h.Events)
+	}
+}
+
+// Log adds a line to a node's log.
+func (c *Conductor) Log(node history.ID, text string) {
+	m := &c.members[node]
+	if m.logged++; m.logged > maxLogLines {
+		return
+	}
+	if m.logged == maxLogLines {
+		text = "(the log is too long, and the rest is left out)"
+	}
+	c.h.Logs = append(c.h.Logs, history.LogLine{At: c.stamp(), Node: node, Text: text})
+}
+
+// Count notes that nodes have reached a mark n more times.
+func (c *Conductor) Count(mark string, n int) { c.h.Marks[mark] += n }
+
+func (c *Conductor) now() time.Duration { return c.cluster.Now() - c.origin }
+
+// stamp returns the time for the next record. No two are equal, so the order
+// of any two records can be read from their times alone.
+func (c *Conductor) stamp() time.Duration {
+	c.last = max(c.now(), c.last+1)
+	return c.last
+}
+
+// after is Cluster.After for things that must not happen once the run has ended.
+func (c *Conductor) after(d time.Duration, f func()) {
+	c.cluster.After(max(d, 0), func() {
+		if !c.done {
+			f()
+		}
+	})
+}
+
+// setZero makes this moment time zero, and moves all that was recorded before it.
+func (c *Conductor) setZero() {
+	shift := c.stamp()
+	c.origin, c.last, c.formed = c.origin+shift, 0, true
+	for i := range c.h.Ops {
+		c.h.Ops[i].Invoked -= shift
+		c.h.Ops[i].Completed -= shift
+	}
+	for i := range c.h.Events {
+		c.h.Events[i].At -= shift
+	}
+	for i := range c.h.Logs {
+		c.h.Logs[i].At -= shift
+	}
+}
+
+// join returns a function that calls done when it has itself been called n times.
+func join(n int, done func()) func() {
+	return func() {
+		if n--; n == 0 {
+			done()
+		}
+	}
+}

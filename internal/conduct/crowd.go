@@ -1,0 +1,95 @@
+package conduct
+
+import (
+	"github.com/shakedown-testbed/shakedown/history"
+	"github.com/shakedown-testbed/shakedown/internal/seeded"
+	"github.com/shakedown-testbed/shakedown/nodes"
+	"github.com/shakedown-testbed/shakedown/workloads"
+)
+
+// crowd is the workload's clients.
+type crowd struct {
+	present map[history.ID]*client
+	arrived int // how many of the plan's clients have come
+	gone    int // how many of them, from the first on, have all left
+}
+
+// admitClients lets in the clients that are due, and waits for the next.
+func (c *Conductor) admitClients() {
+	for ; c.arrived < len(c.plan.Clients) && !c.over; c.arrived++ {
+		planned := c.plan.Clients[c.arrived]
+		if wait := planned.At - c.now(); wait > 0 {
+			c.after(wait, c.admitClients)
+			return
+		}
+		cl := c.newClient(planned)
+		cl.calls = seeded.Stream(c.plan.Seed, "calls", planned.ID.Number())
+		cl.onTurn = cl.takeTurn
+		cl.then = cl.afterTurn
+		c.present[planned.ID] = cl
+		cl.takeTurn()
+	}
+}
+
+// takeTurn makes the client's next call. No call begins after the workload's
+// time is up, so all that can be overdue was sent before the final heal.
+func (cl *client) takeTurn() {
+	c := cl.conductor
+	if c.over || c.done {
+		cl.leave()
+		return
+	}
+	call := c.workload.Next(workloads.Turn{Plan: c.plan, Client: cl.Client, Seq: cl.seq + 1, Rand: cl.calls})
+	cl.invoke(call, history.Main)
+}
+
+func (cl *client) afterTurn(outcome history.Outcome) {
+	c := cl.conductor
+	switch {
+	case int(cl.seq) >= cl.Ops || c.over || outcome == history.Info && c.plan.Contract.Resend:
+		cl.leave()
+	case outcome == history.Info || outcome == history.Fail && c.h.Ops[cl.op].Error != history.Mismatch:
+		cl.moveOn()
+		c.cluster.After(max(cl.Think, backOff), cl.onTurn)
+	case cl.Think > 0:
+		c.cluster.After(cl.Think, cl.onTurn)
+	default:
+		cl.takeTurn()
+	}
+}
+
+func (cl *client) leave() {
+	c := cl.conductor
+	delete(c.present, cl.ID)
+	for c.gone < c.arrived && c.present[c.plan.Clients[c.gone].ID] == nil {
+		c.gone++
+	}
+}
+
+// floor returns Request.Floor: the number of the first client that may still send.
+func (c *Conductor) floor() int32 {
+	if c.gone == 0 {
+		return 0
+	}
+	return int32(c.plan.Clients[c.gone-1].ID.Number() + 1)
+}
+
+// dismissClients ends the operations that are still open when the bound runs out.
+func (c *Conductor) dismissClients() {
+	for _, planned := range c.plan.Clients[c.gone:c.arrived] {
+		if cl := c.present[planned.ID]; cl != nil && cl.open {
+			cl.complete(nodes.Reply{Outcome: history.Info, Error: history.Overdue})
+		}
+	}
+}
+
+// Deliver hands a node's reply to a client.
+func (c *Conductor) Deliver(from, to history.ID, reply nodes.Reply) {
+	cl := c.present[to]
+	if to == history.Examiner {
+		cl = c.examiner
+	}
+	if cl != nil && cl.open && reply.Seq == cl.seq && !c.done {
+		cl.receive(from, reply)
+	}
+}
