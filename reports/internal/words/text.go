@@ -1,0 +1,126 @@
+// Package words puts the parts of a run into words, once, so that the terminal
+// and the pages say the same thing. Its phrases are plain text that may hold
+// anything a node or a user wrote: whoever prints them escapes them.
+package words
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+	"time"
+	"unicode"
+	"unicode/utf8"
+)
+
+// Printable writes out, as Go escapes, all in s that a terminal would obey
+// rather than show: control characters, line breaks, marks that reorder text,
+// and bytes that are not UTF-8.
+func Printable(s string) string {
+	var b strings.Builder
+	done := 0
+	for i, r := range s {
+		_, size := utf8.DecodeRuneInString(s[i:])
+		if unicode.IsControl(r) || r >= utf8.RuneSelf && unicode.In(r, unicode.Bidi_Control, unicode.Zl, unicode.Zp) ||
+			r == utf8.RuneError && size == 1 {
+			quoted := strconv.QuoteToASCII(s[i : i+size])
+			b.WriteString(s[done:i] + quoted[1:len(quoted)-1])
+			done = i + size
+		}
+	}
+	if done == 0 {
+		return s
+	}
+	return b.String() + s[done:]
+}
+
+// Lines splits a text of several lines, such as a stack, into printable ones.
+func Lines(s string) []string {
+	lines := strings.Split(strings.TrimRight(s, "\r\n"), "\n")
+	for i, line := range lines {
+		lines[i] = Printable(strings.ReplaceAll(strings.TrimSuffix(line, "\r"), "\t", "    "))
+	}
+	return lines
+}
+
+// Clip cuts s to at most n characters, of which the last then shows the cut.
+func Clip(s string, n int) string {
+	count, end := 0, 0
+	for i := range s {
+		if count++; count == n {
+			end = i
+		} else if count > n {
+			return s[:end] + "…"
+		}
+	}
+	return s
+}
+
+// Command returns the line that runs shakedown with args in a shell.
+func Command(args []string) string {
+	line := "shakedown"
+	for _, arg := range args {
+		line += " " + quote(arg)
+	}
+	return line
+}
+
+func quote(arg string) string {
+	const plain = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-_.,/:=+@%"
+	switch {
+	case arg != "" && arg[0] != '=' && strings.Trim(arg, plain) == "": // zsh expands a leading =
+		return arg
+	case Printable(arg) == arg:
+		return "'" + strings.ReplaceAll(arg, "'", `'\''`) + "'"
+	}
+	// Only $'...' spells a control character without holding one.
+	var b strings.Builder
+	for _, c := range []byte(arg) {
+		if c == ' ' || strings.IndexByte(plain, c) >= 0 {
+			b.WriteByte(c)
+		} else {
+			fmt.Fprintf(&b, `\%03o`, c)
+		}
+	}
+	return "$'" + b.String() + "'"
+}
+
+// Time prints a moment of a run, as 8.41s.
+func Time(t time.Duration) string { return strconv.FormatFloat(t.Seconds(), 'f', 2, 64) + "s" }
+
+// Span prints a length of time to about three digits.
+func Span(d time.Duration) string {
+	unit := time.Duration(1)
+	for d.Abs()/unit >= 1000 && unit < time.Second {
+		unit *= 10
+	}
+	return d.Round(unit).String()
+}
+
+// Number prints n with its thousands marked.
+func Number(n int) string {
+	s := strconv.Itoa(n)
+	for i := len(s) - 3; i > 0 && s[i-1] != '-'; i -= 3 {
+		s = s[:i] + "," + s[i:]
+	}
+	return s
+}
+
+// Count prints n things: "1 fault", "2 faults".
+func Count(n int, thing string) string {
+	if n != 1 {
+		thing += "s"
+	}
+	return Number(n) + " " + thing
+}
+
+// Pick returns the items at the given indexes. It skips an index that is out
+// of range, since a run file may come from anywhere.
+func Pick[T any](items []T, indexes []int) []T {
+	var picked []T
+	for _, i := range indexes {
+		if i >= 0 && i < len(items) {
+			picked = append(picked, items[i])
+		}
+	}
+	return picked
+}

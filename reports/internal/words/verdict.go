@@ -1,0 +1,111 @@
+package words
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/shakedown-testbed/shakedown/history"
+	"github.com/shakedown-testbed/shakedown/store"
+)
+
+// Group is a finding, and the later ones that are like it.
+type Group struct {
+	history.Finding
+	Alike []history.Finding
+}
+
+// Groups gathers findings with the same check, kind and verdict, and keeps their order.
+func Groups(findings []history.Finding) []Group {
+	var groups []Group
+	for _, f := range findings {
+		i := slices.IndexFunc(groups, func(g Group) bool { return g.Check == f.Check && g.Kind == f.Kind && g.Verdict == f.Verdict })
+		if i < 0 {
+			groups = append(groups, Group{Finding: f})
+		} else {
+			groups[i].Alike = append(groups[i].Alike, f)
+		}
+	}
+	return groups
+}
+
+// InForce lists the faults in force at a finding, each with its start.
+func InForce(h *history.History, f history.Finding) []string {
+	var faults []string
+	for _, w := range Pick(h.Windows, f.InForce) {
+		faults = append(faults, Fault(h, w)+", since "+Time(Began(w)))
+	}
+	return faults
+}
+
+// Conclusion says in a sentence why a run has its verdict.
+func Conclusion(run *store.Run) string {
+	if run.Result == nil {
+		switch {
+		case run.Status == store.Running:
+			return "The run is still going, and has not been judged."
+		case run.Error != "":
+			return "The testbed could not finish the run, and did not judge it."
+		case run.Status == store.Interrupted:
+			return "The run was interrupted before it was judged."
+		}
+		return "The run has not been judged."
+	}
+	var names []string
+	for _, check := range run.Result.Checks {
+		if check.Verdict == run.Result.Verdict {
+			names = append(names, check.Name)
+		}
+	}
+	switch run.Result.Verdict {
+	case history.Passed:
+		return "Every promise held."
+	case history.Failed:
+		return promises(names) + " broke while the system's assumptions held."
+	case history.Excused:
+		return promises(names) + " broke, but only after an assumption had."
+	}
+	if len(names) == 0 {
+		return "Too little happened to judge the run."
+	}
+	return promises(names) + " could not be judged."
+}
+
+func promises(names []string) string {
+	switch n := len(names); n {
+	case 0:
+		return "A promise"
+	case 1:
+		return "The promise " + names[0]
+	default:
+		return "The promises " + strings.Join(names[:n-1], ", ") + " and " + names[n-1]
+	}
+}
+
+// Ops sums up a run's operations.
+func Ops(s store.Summary) string {
+	return fmt.Sprintf("%s (%s ok, %s fail, %s info)",
+		Count(s.Ops.OK+s.Ops.Fail+s.Ops.Info, "operation"), Number(s.Ops.OK), Number(s.Ops.Fail), Number(s.Ops.Info))
+}
+
+// Faults sums up the faults that began.
+func Faults(s store.Summary) string {
+	var kinds []string
+	total := 0
+	for _, kind := range slices.Sorted(maps.Keys(s.Faults)) {
+		kinds, total = append(kinds, fmt.Sprintf("%d %s", s.Faults[kind], kind)), total+s.Faults[kind]
+	}
+	if total == 0 {
+		return "no faults"
+	}
+	return Count(total, "fault") + " (" + strings.Join(kinds, ", ") + ")"
+}
+
+// Lifetime says how long the cluster lived.
+func Lifetime(s store.Summary) string {
+	if s.Backend == history.Sim {
+		return fmt.Sprintf("%.1fs simulated in %.2fs", s.Seconds.Run, s.Seconds.Wall)
+	}
+	return fmt.Sprintf("%.1fs", s.Seconds.Run)
+}
