@@ -66,7 +66,8 @@ func Move() Next { return Next{Op: OpMove} }
 // Checkpoint ends the action. The head of Code runs next, on this host.
 func Checkpoint() Next { return Next{Op: OpCheckpoint} }
 
-// Spawn is Checkpoint, and also starts a new agent as if child had moved.
+// Spawn is Checkpoint, and also starts a new agent as if child had moved. A
+// child that names no number of guards or no rally point gets its parent's.
 func Spawn(child *Briefcase) Next { return Next{Op: OpCheckpoint, Child: child} }
 
 // MoveAndSpawn is Move, and also starts a new agent as if child had moved.

@@ -18,6 +18,8 @@ import (
 func Workloads() []workloads.Workload {
 	return []workloads.Workload{
 		launcher("tour", "agents that leave an effect at each stop of a random itinerary, with revisits", newTour),
+		launcher("fanout", "agents that spawn others and checkpoint", newFanout),
+		launcher("license", "agents that check each host's license, update its files and report home", newLicense),
 	}
 }
 
@@ -25,6 +27,12 @@ func Workloads() []workloads.Workload {
 func Actions() agent.Library {
 	return agent.Library{
 		tourStop: stop, tourSkip: skip,
+
+		fanoutMove: ending(agent.Move), fanoutCheckpoint: ending(agent.Checkpoint),
+		fanoutSpawn: branch, fanoutExit: ending(agent.Exit),
+
+		licenseLaunch: launch, licenseVisit: visit, licenseUnavailable: unavailable,
+		licenseUpdate: update, licenseInterrupted: interrupted, licenseAlert: alert, licenseReport: report,
 	}
 }
 
@@ -113,6 +121,16 @@ func stageTime(plan *history.Plan) time.Duration {
 func work(c agent.Context, then agent.Action) agent.Next {
 	d, _ := c.Briefcase().Folders[workFolder].AsInt()
 	return agent.Work(time.Duration(d), then)
+}
+
+// workThenEffect works at once, but leaves its effect only when the step before it is safe.
+func workThenEffect(c agent.Context, effect string, then agent.Action) agent.Next {
+	return work(c, func(agent.Context) agent.Next {
+		return agent.WaitStable(func(c agent.Context) agent.Next {
+			c.Effect(effect)
+			return then(c)
+		})
+	})
 }
 
 // elsewhere picks a node other than the given one, if there is any.

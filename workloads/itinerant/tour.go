@@ -30,24 +30,11 @@ func newTour(turn workloads.Turn, b *agent.Briefcase) {
 	}
 }
 
-// stop works, and leaves its effect only once the step before it is safe. It
-// may run on any host, so a replica can stand in for the one that was planned.
-func stop(c agent.Context) agent.Next {
-	return work(c, func(agent.Context) agent.Next {
-		return agent.WaitStable(func(c agent.Context) agent.Next {
-			c.Effect("visited")
-			return onward(c)
-		})
-	})
-}
+// stop may run on any host, so a replica can stand in for the one that was planned.
+func stop(c agent.Context) agent.Next { return workThenEffect(c, "visited", onward) }
 
 // skip gives up the stop that failed.
-func skip(c agent.Context) agent.Next {
-	return work(c, func(c agent.Context) agent.Next {
-		c.Effect("skipped")
-		return onward(c)
-	})
-}
+func skip(c agent.Context) agent.Next { return workThenEffect(c, "skipped", onward) }
 
 func onward(c agent.Context) agent.Next {
 	b := c.Briefcase()

@@ -22,6 +22,9 @@ type Packed struct {
 
 	// Action and Recovery name the step's code. Both are empty after an exit.
 	Action, Recovery string
+	// NumGuards and RallyPoint are the folders that a protocol reads.
+	NumGuards  int
+	RallyPoint []nodes.ID
 
 	State []byte
 	// Cargo stays apart from State, so that the simulator need not copy it.
@@ -30,13 +33,11 @@ type Packed struct {
 
 // state is the part of a briefcase that the header of a Packed does not hold.
 type state struct {
-	_          struct{} `cbor:",toarray"`
-	Host       []int32
-	Code       []string
-	Recovery   []string
-	NumGuards  int
-	RallyPoint []int32
-	Folders    map[string]history.Value
+	_        struct{} `cbor:",toarray"`
+	Host     []int32
+	Code     []string
+	Recovery []string
+	Folders  map[string]history.Value
 }
 
 // Sorted keys keep map order out of the bytes. Go's strings need not be UTF-8,
@@ -48,10 +49,10 @@ var (
 
 // Pack serializes b as it is, for its current Version, with no code or host to go to.
 func Pack(b *agent.Briefcase) Packed {
-	return Packed{Agent: b.ID, Step: b.Version, Cargo: b.Cargo, State: encode(state{
-		Host: convert[int32](b.Host), Code: b.Code, Recovery: b.Recovery,
-		NumGuards: b.NumGuards, RallyPoint: convert[int32](b.RallyPoint), Folders: b.Folders,
-	})}
+	return Packed{
+		Agent: b.ID, Step: b.Version, NumGuards: b.NumGuards, RallyPoint: slices.Clone(b.RallyPoint), Cargo: b.Cargo,
+		State: encode(state{Host: convert[int32](b.Host), Code: b.Code, Recovery: b.Recovery, Folders: b.Folders}),
+	}
 }
 
 // Unpack returns a fresh copy of the briefcase.
@@ -64,7 +65,7 @@ func (p Packed) Unpack() *agent.Briefcase {
 	return &agent.Briefcase{
 		ID: p.Agent, Version: p.Step, Cargo: p.Cargo,
 		Host: convert[nodes.ID](s.Host), Code: s.Code, Recovery: s.Recovery,
-		NumGuards: s.NumGuards, RallyPoint: convert[nodes.ID](s.RallyPoint), Folders: s.Folders,
+		NumGuards: p.NumGuards, RallyPoint: slices.Clone(p.RallyPoint), Folders: s.Folders,
 	}
 }
 

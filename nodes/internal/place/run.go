@@ -1,6 +1,7 @@
 package place
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 
@@ -192,6 +193,10 @@ func (r *Run) result(next agent.Next) (Result, error) {
 	if next.Child != nil {
 		child := next.Child.Clone()
 		child.ID, child.Version = fmt.Sprintf("%s.%d", w.Agent, w.Step), w.Step
+		child.NumGuards = cmp.Or(child.NumGuards, r.briefcase.NumGuards)
+		if len(child.RallyPoint) == 0 {
+			child.RallyPoint = r.briefcase.RallyPoint
+		}
 		first, err := r.place.advance(child, agent.OpMove, w.Run)
 		if err != nil {
 			return Result{}, fmt.Errorf("spawn: %w", err)
