@@ -35,6 +35,7 @@ const (
 	RecoveryBegin EventKind = "recovery"
 	// ActionEnd: the run's code has finished. Text is "move", "checkpoint",
 	// "spawn" or "exit", and Peer the host of the next step, if there is one.
+	// Seq counts the run's effects.
 	ActionEnd EventKind = "action-end"
 	// ActionCrash: the run crashed while its host lived. Text says why.
 	ActionCrash EventKind = "action-crash"
@@ -45,6 +46,9 @@ const (
 	// StepUndo: the tentative work of the run is discarded.
 	StepUndo EventKind = "step-undo"
 )
+
+// InjectedCrash is the Text of an ActionCrash that an AgentCrash fault caused.
+const InjectedCrash = "struck by agent-crash"
 
 // Events about an agent's journey. In each, Agent is the agent, Index a step
 // and Hash the source of that step's briefcase.

@@ -7,8 +7,7 @@ import (
 	"github.com/shakedown-testbed/shakedown/nodes"
 )
 
-// Suspect implements detect.Listener. The detector announces a restart as a
-// suspicion and then a trust, and knows the new incarnation only at the second.
+// Suspect implements detect.Listener.
 func (p *pad) Suspect(nodes.ID, int64) { p.reconsider() }
 
 // Trust implements detect.Listener.

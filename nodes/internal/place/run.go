@@ -64,7 +64,7 @@ type Run struct {
 	over      bool
 }
 
-var errInjected = errors.New("the agent was crashed")
+var errInjected = errors.New(history.InjectedCrash)
 
 // Start begins a run, in a handler of its own that follows at once.
 func (p *Place) Start(job Job) *Run {
@@ -98,7 +98,7 @@ func (r *Run) Abort() {
 	}
 	r.over, r.waiting = true, nil
 	r.timer.Stop()
-	r.record(history.ActionAbort, "", 0)
+	r.record(history.ActionAbort, "")
 }
 
 func (r *Run) begin() {
@@ -114,7 +114,7 @@ func (r *Run) begin() {
 	if name == "" {
 		name, action = string(agent.OpExit), func(agent.Context) agent.Next { return agent.Exit() }
 	}
-	r.record(kind, name, 0)
+	r.record(kind, name)
 	switch {
 	case action == nil:
 		r.crash(unknownAction(name))
@@ -176,13 +176,21 @@ func (r *Run) finish(next agent.Next) {
 		r.place.save(&r.entry)
 	}
 	r.over = true
-	r.record(history.ActionEnd, result.How(), result.Next.Host)
-	if result.Child != nil && !r.job.Quiet {
+	if !r.job.Quiet {
+		r.recordEnd(result)
+	}
+	r.job.Done(result)
+}
+
+func (r *Run) recordEnd(result Result) {
+	e := event(history.ActionEnd, r.entry.Work)
+	e.Text, e.Peer, e.Seq = result.How(), result.Next.Host, int32(len(r.entry.Work.Effects))
+	r.place.env.Record(e)
+	if result.Child != nil {
 		e := result.Child.Event(history.AgentSpawn)
 		e.Peer, e.Text = result.Child.Host, r.entry.Work.Agent
 		r.place.env.Record(e)
 	}
-	r.job.Done(result)
 }
 
 // result packs the briefcases that the action leads to. Names and versions are
@@ -213,15 +221,15 @@ func (r *Run) struck(mark string) bool { return mark != "" && r.place.env.AgentM
 
 func (r *Run) crash(err error) {
 	r.over = true
-	r.record(history.ActionCrash, err.Error(), 0)
+	r.record(history.ActionCrash, err.Error())
 	r.place.env.Logf("agent %s crashed in step %d: %v", r.entry.Work.Agent, r.entry.Work.Step, err)
 	r.job.Done(Result{Run: r.entry.Work.Run, Crash: err})
 }
 
-func (r *Run) record(kind history.EventKind, text string, peer nodes.ID) {
+func (r *Run) record(kind history.EventKind, text string) {
 	if !r.job.Quiet {
 		e := event(kind, r.entry.Work)
-		e.Text, e.Peer = text, peer
+		e.Text = text
 		r.place.env.Record(e)
 	}
 }
