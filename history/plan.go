@@ -34,12 +34,13 @@ const (
 
 // Client is a client as planned: an agent that goes to a node, makes a few
 // requests one after the other, and leaves. What it asks for comes from the
-// seed and its ID alone, so dropping one client changes no other.
+// seed, its ID and its Key alone, so dropping or moving one client changes no other.
 type Client struct {
 	ID    ID            `json:"id"`
 	At    time.Duration `json:"at"`
 	Node  ID            `json:"node"` // where it goes first
 	Ops   int           `json:"ops"`
+	Key   int           `json:"key,omitempty"`   // it works on the keys around this one
 	Think time.Duration `json:"think,omitempty"` // the wait between an answer and its next request
 	// Patience is how often it sends a request before it gives up and leaves.
 	// Zero means that it never gives up.

@@ -18,7 +18,7 @@ type Workload struct {
 	Model string
 
 	// Clients plans who arrives when, for a plan whose other fields are set.
-	// If it is nil, agents arrive at the plan's rate and make 1 to 20 requests each.
+	// If it is nil, Arrivals does.
 	Clients func(plan *history.Plan, rng *rand.Rand) []history.Client
 	// Next returns a client's next call.
 	Next func(Turn) history.Call

@@ -32,7 +32,7 @@ func (e *env) later(cost time.Duration, do func()) { e.node.agenda.push(step{cos
 // loops for ever on Env is stopped too.
 func (e *env) charge() {
 	e.node.calls++
-	if e.node.calls > e.sim.limit {
+	if e.node.calls > e.sim.budget {
 		panic(overBudget{})
 	}
 }

@@ -48,13 +48,14 @@ type simulator struct {
 	marks markTable
 
 	// The event budget, which starts anew in each simulated second.
+	budget        int
 	events, limit int
 	second        time.Duration
 }
 
 // Run simulates a plan. If ctx ends first, it returns the history so far and the context's error.
 func Run(ctx context.Context, plan *history.Plan, system nodes.System, workload workloads.Workload, options Options) (*history.History, error) {
-	s := &simulator{plan: plan, system: system, options: options, nodes: make([]*node, plan.Nodes+1)}
+	s := &simulator{plan: plan, system: system, options: options, budget: eventBudget(plan), nodes: make([]*node, plan.Nodes+1)}
 	if options.Codec {
 		s.codec = wire.New(system.Messages)
 	}
@@ -86,15 +87,15 @@ func Run(ctx context.Context, plan *history.Plan, system nodes.System, workload 
 	return h, err
 }
 
-// budget returns the events allowed in one simulated second: some hundred
-// times what an all-to-all protocol needs at the plan's rate.
-func (s *simulator) budget() int {
-	return 200_000 + int(20*s.plan.Rate)*s.plan.Nodes*s.plan.Nodes
+// eventBudget returns the events allowed in one simulated second: far more
+// than an all-to-all protocol needs at the plan's rate, even after a long outage.
+func eventBudget(plan *history.Plan) int {
+	return 500_000 + int(20*plan.Rate)*plan.Nodes*plan.Nodes
 }
 
 func (s *simulator) nextSecond() {
 	s.second += time.Second
-	s.limit = s.events + s.budget()
+	s.limit = s.events + s.budget
 	for _, n := range s.nodes[1:] {
 		n.calls = 0
 	}
@@ -147,7 +148,7 @@ func (s *simulator) unwound(cause any) {
 			}
 		}
 		s.conductor.Record(busiest.id, history.Event{
-			Kind: history.Livelock, Text: fmt.Sprintf("over %d events in one simulated second.", s.budget()),
+			Kind: history.Livelock, Text: fmt.Sprintf("over %d events in one simulated second.", s.budget),
 		})
 		s.conductor.Close()
 	default:

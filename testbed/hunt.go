@@ -1,0 +1,163 @@
+package testbed
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"runtime"
+	"sync"
+	"time"
+
+	"github.com/shakedown-testbed/shakedown/history"
+	"github.com/shakedown-testbed/shakedown/store"
+)
+
+// A hunt gives up when this many runs in a row could not be made.
+const maxErrorsInARow = 3
+
+// Seeds is the seeds of a hunt: First to Last, both included.
+type Seeds struct {
+	First, Last int64
+	// For, if set, is the time after which no more runs begin.
+	For time.Duration
+	// UntilFail ends the hunt at the first run that fails.
+	UntilFail bool
+}
+
+// Hunt runs a spec with each of the seeds, and stores one run for each group of
+// alike findings. If ctx ends, or runs keep failing to start, it returns the
+// summary so far with the error.
+func Hunt(ctx context.Context, spec Spec, seeds Seeds, settings Settings) (*Summary, error) {
+	if seeds.First < 0 || seeds.Last < seeds.First || seeds.Last > MaxSeed {
+		return nil, fmt.Errorf("the seeds are %d..%d: give the lower first, both from 0 to %d", seeds.First, seeds.Last, MaxSeed)
+	}
+	spec.Seed = seeds.First
+	plan, err := NewPlan(spec)
+	if err != nil {
+		return nil, err
+	}
+	h := &hunt{spec: spec, seeds: seeds, settings: settings, next: seeds.First, started: time.Now(), summary: newSummary(plan)}
+	var workers sync.WaitGroup
+	for range settings.jobs(plan.Backend) {
+		workers.Go(func() { h.work(ctx) })
+	}
+	workers.Wait()
+
+	h.summary.Seconds.Wall = time.Since(h.started).Seconds()
+	return h.summary, errors.Join(cmp.Or(ctx.Err(), h.err), h.summary.keep(settings))
+}
+
+func (s Settings) jobs(backend string) int {
+	if backend == history.Docker {
+		return max(s.Jobs, 1)
+	}
+	return cmp.Or(max(s.Jobs, 0), runtime.GOMAXPROCS(0))
+}
+
+func newSummary(plan *history.Plan) *Summary {
+	s := &Summary{Findings: []*Group{}, Marks: map[string]int{}}
+	system, _ := findSystem(plan.System) // the plan was made from it
+	for _, mark := range system.Marks {
+		s.Marks[mark.Name] = 0
+	}
+	return s
+}
+
+// keep puts the findings in order and stores their runs.
+func (s *Summary) keep(settings Settings) error {
+	s.sortFindings()
+	for _, g := range s.Findings {
+		if err := settings.save(g.Run); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+type hunt struct {
+	spec     Spec
+	seeds    Seeds
+	settings Settings
+	started  time.Time
+
+	mu       sync.Mutex
+	next     int64
+	summary  *Summary
+	failures int // runs in a row that could not be made
+	err      error
+}
+
+func (h *hunt) work(ctx context.Context) {
+	var spare *history.History
+	for ctx.Err() == nil {
+		spec, ok := h.take()
+		if !ok {
+			return
+		}
+		plan, err := NewPlan(spec)
+		var run *store.Run
+		if err == nil {
+			run, err = try(ctx, plan, h.settings, spare)
+		}
+		if ctx.Err() != nil && (run == nil || run.Result.Verdict != history.Failed) {
+			return // cut short, with nothing to show
+		}
+		if spare = nil; !h.count(run, err) && run != nil {
+			spare = run.History
+		}
+	}
+}
+
+// try makes one of many runs: it is not stored, reports no progress, and is
+// judged on one core. It may take over the memory of a spare history.
+func try(ctx context.Context, plan *history.Plan, settings Settings, spare *history.History) (*store.Run, error) {
+	settings.Store, settings.Progress, settings.Budget.Jobs = "", nil, 1
+	a, err := newAttempt(plan, settings)
+	if err != nil {
+		return nil, err
+	}
+	a.sim.Reuse = spare
+	if err = a.execute(ctx); a.run.History == nil {
+		return nil, err
+	}
+	a.judge(err)
+	return a.run, err
+}
+
+// take returns the spec of the next run, if there is to be one.
+func (h *hunt) take() (Spec, bool) {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	late := h.seeds.For > 0 && time.Since(h.started) >= h.seeds.For && h.next > h.seeds.First
+	if h.next > h.seeds.Last || late || h.err != nil || h.seeds.UntilFail && h.summary.Verdicts.Fail > 0 {
+		return Spec{}, false
+	}
+	spec := h.spec
+	spec.Seed = h.next
+	h.next++
+	return spec, true
+}
+
+// count adds a run to the summary, and reports whether the summary keeps hold of it.
+func (h *hunt) count(run *store.Run, err error) bool {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	if h.failures++; err == nil {
+		h.failures = 0
+	}
+	if run == nil || h.failures >= maxErrorsInARow {
+		h.err = cmp.Or(h.err, err)
+	}
+	if run == nil {
+		return false
+	}
+	kept := h.summary.add(run)
+	done := float64(h.summary.Seeds) / float64(h.seeds.Last-h.seeds.First+1)
+	if h.seeds.For > 0 {
+		done = max(done, time.Since(h.started).Seconds()/h.seeds.For.Seconds())
+	}
+	v := h.summary.Verdicts
+	h.settings.report(done, "%d seeds: %d fail, %d excused, %d unknown", h.summary.Seeds, v.Fail, v.Excused, v.Unknown)
+	return kept
+}

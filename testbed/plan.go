@@ -1,0 +1,184 @@
+// Package testbed plans tests, runs them and hunts through seeds. A test is a
+// plan made from a seed, and everything else follows from the plan alone: that
+// is why a stored run can be repeated, moved to the other backend, or shrunk.
+package testbed
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/shakedown-testbed/shakedown/history"
+	"github.com/shakedown-testbed/shakedown/internal/seeded"
+	"github.com/shakedown-testbed/shakedown/nemesis"
+	"github.com/shakedown-testbed/shakedown/nodes"
+	"github.com/shakedown-testbed/shakedown/workloads"
+)
+
+// MaxSeed is the largest seed. It survives JSON.
+const MaxSeed = 1<<53 - 1
+
+// Limits on the size of a run.
+const (
+	minDuration = 100 * time.Millisecond
+	maxDuration = 24 * time.Hour
+	minRate     = 0.01
+	maxRate     = 100_000
+	// A history holds an event for each operation at each node, all in memory.
+	maxOpsTimesNodes = 20_000_000
+)
+
+// Spec says what to test. Its fields are the plan flags of the command line,
+// and all but System may be left zero for their defaults.
+type Spec struct {
+	System   string
+	Backend  string // history.Sim or history.Docker
+	Seed     int64
+	Nodes    int
+	Duration time.Duration
+	Rate     float64 // operations a second
+	Workload string
+	Faults   []string // kinds of fault, or "all" or "none"
+	Schedule string   // the path of a written schedule, in place of Faults
+	Options  map[string]string
+}
+
+// NewPlan makes the plan for a spec. An error is a mistake in the spec, and says what would fit.
+func NewPlan(spec Spec) (*history.Plan, error) {
+	system, err := findSystem(spec.System)
+	if err != nil {
+		return nil, err
+	}
+	workload, err := findWorkload(system, cmp.Or(spec.Workload, system.Workloads[0]))
+	if err != nil {
+		return nil, err
+	}
+	options, err := resolveOptions(system, spec.Options)
+	if err != nil {
+		return nil, err
+	}
+	var size nodes.Size
+	if system.Defaults != nil {
+		size = system.Defaults(options)
+	}
+	plan := &history.Plan{
+		System: system.Name, Backend: strings.ToLower(cmp.Or(spec.Backend, history.Sim)), Seed: spec.Seed,
+		Nodes: cmp.Or(spec.Nodes, size.Nodes, 5), Duration: cmp.Or(spec.Duration, size.Duration, 30*time.Second),
+		Rate: cmp.Or(spec.Rate, size.Rate, 100), Workload: workload.Name, Model: workload.Model, Options: options,
+		Repeat: spec.arguments(),
+	}
+	if err := checkLimits(plan); err != nil {
+		return nil, err
+	}
+	if plan.Contract, err = contractOf(system, plan); err != nil {
+		return nil, err
+	}
+	if err := planFaults(plan, system, spec); err != nil {
+		return nil, err
+	}
+	if plan.Clients == nil {
+		arrivals := workload.Clients
+		if arrivals == nil {
+			arrivals = workloads.Arrivals
+		}
+		plan.Clients = arrivals(plan, seeded.Stream(plan.Seed, "arrivals"))
+	}
+	return plan, nil
+}
+
+func checkLimits(plan *history.Plan) error {
+	ops := plan.Rate * plan.Duration.Seconds()
+	switch {
+	case plan.Backend != history.Sim && plan.Backend != history.Docker:
+		return fmt.Errorf("unknown backend %q: choose from %s, %s", plan.Backend, history.Sim, history.Docker)
+	case plan.Seed < 0 || plan.Seed > MaxSeed:
+		return fmt.Errorf("the seed is %d: give a whole number from 0 to %d", plan.Seed, MaxSeed)
+	case plan.Nodes < 1 || plan.Nodes > history.MaxNodes:
+		return fmt.Errorf("--nodes is %d: give 1 to %d", plan.Nodes, history.MaxNodes)
+	case plan.Duration < minDuration || plan.Duration > maxDuration:
+		return fmt.Errorf("--duration is %v: give %v to %v", plan.Duration, minDuration, maxDuration)
+	case math.IsNaN(plan.Rate) || plan.Rate < minRate || plan.Rate > maxRate:
+		return fmt.Errorf("--rate is %v: give %v to %v operations a second", plan.Rate, minRate, maxRate)
+	case ops*float64(plan.Nodes) > maxOpsTimesNodes:
+		return fmt.Errorf("%.0f operations on %d nodes are more than a history holds (operations times nodes may be up to %d): lower --duration or --rate",
+			ops, plan.Nodes, maxOpsTimesNodes)
+	}
+	return nil
+}
+
+func contractOf(system nodes.System, plan *history.Plan) (history.Contract, error) {
+	c, err := system.Contract(nodes.Config{Nodes: plan.Nodes, Workload: plan.Workload, Options: plan.Options})
+	if err != nil {
+		return c, fmt.Errorf("%s: %w", system.Name, err)
+	}
+	c.Bound, c.Quiet, c.Timeout = cmp.Or(c.Bound, 30*time.Second), cmp.Or(c.Quiet, 2*time.Second), cmp.Or(c.Timeout, time.Second)
+	return c, nil
+}
+
+// planFaults sets the plan's faults, and its clients if a written schedule has them.
+func planFaults(plan *history.Plan, system nodes.System, spec Spec) error {
+	target := nemesis.Target{Seed: plan.Seed, Nodes: plan.Nodes, Duration: plan.Duration, Contract: plan.Contract}
+	for _, mark := range system.Marks {
+		if mark.Witness {
+			target.Witnesses = append(target.Witnesses, mark.Name)
+		} else {
+			target.Marks = append(target.Marks, mark.Name)
+		}
+		if mark.Agent {
+			target.AgentMarks = append(target.AgentMarks, mark.Name)
+		}
+	}
+	if spec.Schedule == "" {
+		kinds, err := nemesis.Select(spec.Faults, target)
+		plan.Faults = nemesis.Schedule(target, kinds)
+		return err
+	}
+	if len(spec.Faults) > 0 {
+		return fmt.Errorf("%s already says which faults strike: give --schedule or --faults, not both", spec.Schedule)
+	}
+	script, err := nemesis.ReadScript(spec.Schedule, target)
+	plan.Faults, plan.Clients = script.Faults, script.Clients
+	return err
+}
+
+// arguments returns the command line that gives this spec.
+func (s Spec) arguments() []string {
+	args := []string{"run", s.System}
+	add := func(flag, value string, given bool) {
+		if given {
+			args = append(args, flag, value)
+		}
+	}
+	add("--backend", s.Backend, s.Backend != "" && s.Backend != history.Sim)
+	add("--workload", s.Workload, s.Workload != "")
+	add("--nodes", strconv.Itoa(s.Nodes), s.Nodes != 0)
+	add("--duration", s.Duration.String(), s.Duration != 0)
+	add("--rate", strconv.FormatFloat(s.Rate, 'f', -1, 64), s.Rate != 0)
+	for _, name := range slices.Sorted(maps.Keys(s.Options)) {
+		add("--set", name+"="+s.Options[name], true)
+	}
+	add("--faults", strings.Join(s.Faults, ","), len(s.Faults) > 0)
+	add("--schedule", s.Schedule, s.Schedule != "")
+	return append(args, "--seed", strconv.FormatInt(s.Seed, 10))
+}
+
+// withFlag returns a command line with one flag set to a value, or with an empty value, removed.
+func withFlag(args []string, flag, value string) []string {
+	args = slices.Clone(args)
+	if i := slices.Index(args, flag); i >= 0 && i+1 < len(args) {
+		args = slices.Delete(args, i, i+2)
+	}
+	if value == "" {
+		return args
+	}
+	end := slices.Index(args, "--seed") // stays last
+	if end < 0 {
+		end = len(args)
+	}
+	return slices.Insert(args, end, flag, value)
+}
