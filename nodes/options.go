@@ -8,15 +8,16 @@ import (
 
 // Option declares a setting of a system: the KEY of --set KEY=VALUE.
 type Option struct {
-	Name    string
-	About   string
-	Default string
+	Name    string `json:"name"`
+	About   string `json:"about"`
+	Default string `json:"default"`
 	// Choices lists the values that it takes. Without any, it takes values of
 	// the same type as its Default: a whole number, another number, a duration
 	// or, failing those, any text.
-	Choices []string
+	Choices []string `json:"choices,omitempty"`
 	// Min and Max, if set, bound a number or a duration. They are written like the Default.
-	Min, Max string
+	Min string `json:"min,omitempty"`
+	Max string `json:"max,omitempty"`
 }
 
 // Options holds a value for each of a system's options. The testbed has

@@ -51,11 +51,11 @@ func (c Config) Peers() history.NodeSet {
 
 // Mark declares a point that nodes pass to Env.Mark or Env.AgentMark.
 type Mark struct {
-	Name  string
-	About string
+	Name  string `json:"name"`
+	About string `json:"about"`
 	// Agent says that the point is passed to AgentMark, so that an agent crash can be aimed at it.
-	Agent bool
+	Agent bool `json:"agent,omitempty"`
 	// Witness says that the mark only shows that something happened, such as
 	// a rare recovery. Seeded faults are not aimed at it; written ones may be.
-	Witness bool
+	Witness bool `json:"witness,omitempty"`
 }

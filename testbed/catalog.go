@@ -7,6 +7,7 @@ import (
 	"sync"
 
 	"github.com/shakedown-testbed/shakedown/nodes"
+	"github.com/shakedown-testbed/shakedown/nodes/nap"
 	"github.com/shakedown-testbed/shakedown/nodes/psr"
 	"github.com/shakedown-testbed/shakedown/workloads"
 	"github.com/shakedown-testbed/shakedown/workloads/itinerant"
@@ -17,6 +18,7 @@ var (
 	builtinSystems = sync.OnceValue(func() []nodes.System {
 		return slices.Concat(
 			psr.Systems(),
+			nap.Systems(itinerant.Actions()),
 		)
 	})
 	builtinWorkloads = sync.OnceValue(func() []workloads.Workload {

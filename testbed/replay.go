@@ -28,9 +28,6 @@ type Replayed struct {
 // code draws on something that the seed does not govern, and that is an error.
 func Replay(ctx context.Context, original *store.Run, backend string, attempts int, settings Settings) (Replayed, error) {
 	plan := onBackend(original.History.Plan, backend)
-	if err := checkLimits(plan); err != nil {
-		return Replayed{}, err
-	}
 	// A run that was stopped has the digest of only a part of its plan.
 	r := Replayed{Exact: plan.Backend == history.Sim && original.History.Plan.Backend == history.Sim && original.Status == store.Complete}
 	sameBuild := original.Build.Hash != "" && original.Build.Hash == build.Info().Hash

@@ -75,13 +75,12 @@ type attempt struct {
 }
 
 func newAttempt(plan *history.Plan, settings Settings) (*attempt, error) {
-	system, err := findSystem(plan.System)
+	system, workload, err := resolvePlan(plan)
 	if err != nil {
-		return nil, err
+		return nil, fmt.Errorf("%w: %w", ErrBadPlan, err)
 	}
-	workload, err := findWorkload(system, plan.Workload)
 	run := &store.Run{ID: store.NewID(), Started: time.Now()}
-	return &attempt{plan: plan, system: system, workload: workload, settings: settings, run: run}, err
+	return &attempt{plan: plan, system: system, workload: workload, settings: settings, run: run}, nil
 }
 
 func (a *attempt) execute(ctx context.Context) (err error) {

@@ -1,0 +1,154 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/shakedown-testbed/shakedown/history"
+	"github.com/shakedown-testbed/shakedown/reports"
+	"github.com/shakedown-testbed/shakedown/testbed"
+)
+
+const maxJobs = 256
+
+func init() { commands = append(commands, (*app).huntCommand) }
+
+func (a *app) huntCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "hunt SYSTEM",
+		Short: "Run many seeds, and keep one run for each kind of finding",
+		Example: `  shakedown hunt psr-n --faults kill,pause,partition --seeds 1..2000
+  shakedown hunt psr-d --workload lottery --for 30s`,
+		Args: exactly("SYSTEM"),
+	}
+	plan := a.addPlanFlags(cmd)
+	var seeds testbed.Seeds
+	span := cmd.Flags().String("seeds", "", "the seeds `A..B`, both included (default 1..1000, or 1..10 in containers; with --for, from 1 on)")
+	cmd.Flags().DurationVar(&seeds.For, "for", 0, "begin no more runs after this time")
+	cmd.Flags().BoolVar(&seeds.UntilFail, "until-fail", false, "stop at the first run that fails")
+	jobs := addJobsFlag(cmd)
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		spec, err := plan.specFor(cmd, args[0])
+		if err != nil {
+			return err
+		}
+		first, err := testbed.NewPlan(spec)
+		if err != nil {
+			return err
+		}
+		if err := errors.Join(setSeeds(&seeds, *span, first.Backend), checkJobs(cmd, *jobs), checkFor(cmd, seeds.For)); err != nil {
+			return err
+		}
+		relaxCollector()
+		settings, done := a.settings()
+		settings.Jobs = *jobs
+		summary, err := testbed.Hunt(cmd.Context(), spec, seeds, settings)
+		done()
+		if summary == nil || summary.Seeds == 0 && cmd.Context().Err() == nil {
+			return harness(err)
+		}
+		if err == nil && summary.Errors > 0 {
+			err = fmt.Errorf("%d of the runs could not be made: see the harness error above", summary.Errors)
+		}
+		verdict := summary.Verdicts.Worst()
+		if a.strict && summary.Verdicts.Excused > 0 {
+			verdict = history.Failed
+		}
+		return a.conclude(verdict, errors.Join(err, a.printHunt(summary)))
+	}
+	return cmd
+}
+
+func addJobsFlag(cmd *cobra.Command) *int {
+	return cmd.Flags().Int("jobs", 0, "how many runs go on at once (default: one for each core, or 1 in containers)")
+}
+
+func checkJobs(cmd *cobra.Command, jobs int) error {
+	if cmd.Flags().Changed("jobs") && (jobs < 1 || jobs > maxJobs) {
+		return fmt.Errorf("--jobs is %d: give 1 to %d", jobs, maxJobs)
+	}
+	return nil
+}
+
+func checkFor(cmd *cobra.Command, d time.Duration) error {
+	if cmd.Flags().Changed("for") && d <= 0 {
+		return fmt.Errorf("--for is %v: give a time such as 30s or 8h", d)
+	}
+	return nil
+}
+
+func setSeeds(seeds *testbed.Seeds, span, backend string) (err error) {
+	seeds.First = 1
+	switch {
+	case span != "":
+		first, last, isRange := strings.Cut(span, "..")
+		if !isRange {
+			last = first
+		}
+		if seeds.First, err = parseSeed(first); err == nil {
+			seeds.Last, err = parseSeed(last)
+		}
+		if err != nil || seeds.Last < seeds.First {
+			return fmt.Errorf("--seeds is %q: give A..B, such as 1..1000, with A no more than B and both from 0 to %d", span, testbed.MaxSeed)
+		}
+	case seeds.For > 0:
+		seeds.Last = testbed.MaxSeed
+	case backend == history.Docker:
+		seeds.Last = 10
+	default:
+		seeds.Last = 1000
+	}
+	return nil
+}
+
+func (a *app) printHunt(s *testbed.Summary) error {
+	if a.json {
+		return a.printJSON(s)
+	}
+	var rows [][]string
+	for _, g := range s.Findings {
+		a.printGroup(g)
+		rows = append(rows, []string{string(g.Verdict), g.Check, g.Kind, strconv.Itoa(g.Count), strconv.FormatInt(g.Seed, 10), g.RunID[:8]})
+	}
+	if len(rows) > 0 {
+		reports.Table(a.out, []string{"verdict", "check", "kind", "runs", "first seed", "run"}, rows)
+	}
+	var missed []string
+	for _, mark := range slices.Sorted(maps.Keys(s.Marks)) {
+		if s.Marks[mark] == 0 {
+			missed = append(missed, mark)
+		}
+	}
+	if len(missed) > 0 {
+		fmt.Fprintf(a.out, "Marks never reached: %s\n", strings.Join(missed, ", "))
+	} else if len(s.Marks) > 0 {
+		fmt.Fprintf(a.out, "All %d marks were reached.\n", len(s.Marks))
+	}
+	a.printTotals(s.Seeds, s.Verdicts, s.Seconds.Run, s.Seconds.Wall)
+	return nil
+}
+
+func (a *app) printTotals(seeds int, v testbed.Verdicts, run, wall float64) {
+	fmt.Fprintf(a.out, "%d seeds: %d pass, %d fail, %d excused, %d unknown. %v of cluster time in %.1fs.\n",
+		seeds, v.Pass, v.Fail, v.Excused, v.Unknown, time.Duration(run)*time.Second, wall)
+}
+
+// printGroup prints what happened in the run that stands for a group.
+func (a *app) printGroup(g *testbed.Group) {
+	defer fmt.Fprintln(a.out)
+	for _, f := range g.Run.Result.Findings {
+		if f.Check == g.Check && f.Kind == g.Kind && f.Verdict == g.Verdict {
+			reports.Finding(a.out, g.Run.History, f)
+			return
+		}
+	}
+	cause, _, _ := strings.Cut(g.Text, "\n")
+	fmt.Fprintf(a.out, "UNKNOWN  %s  %s\n  %s\n  %s\n", g.Check, g.Kind, reports.Printable(cause), repeatLine(g.Run))
+}

@@ -1,0 +1,83 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/shakedown-testbed/shakedown/history"
+	"github.com/shakedown-testbed/shakedown/internal/build"
+	"github.com/shakedown-testbed/shakedown/store"
+	"github.com/shakedown-testbed/shakedown/testbed"
+)
+
+const maxAttempts = 1000
+
+func init() { commands = append(commands, (*app).replayCommand) }
+
+func (a *app) replayCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "replay RUN",
+		Short: "Carry out a stored run's plan again",
+		Long: `Carry out a stored run's plan again.
+
+The same build repeats a simulated run exactly, and replay confirms that by its
+digest. Containers repeat only the plan, so a finding may take several attempts.`,
+		Example: `  shakedown replay latest
+  shakedown replay 3f2a --backend docker --attempts 5`,
+		Args:              exactly("RUN"),
+		ValidArgsFunction: a.completeRuns,
+	}
+	attempts := cmd.Flags().Int("attempts", 1, "how many times to carry the plan out")
+	backend := cmd.Flags().String("backend", "", "`sim` or docker (default: the run's own)")
+	a.addRunFlags(cmd)
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		if *attempts < 1 || *attempts > maxAttempts {
+			return fmt.Errorf("--attempts is %d: give 1 to %d", *attempts, maxAttempts)
+		}
+		if *backend != "" && *backend != history.Sim && *backend != history.Docker {
+			return fmt.Errorf("unknown backend %q: choose from %s, %s", *backend, history.Sim, history.Docker)
+		}
+		original, err := a.openRun(args[0])
+		if err != nil {
+			return err
+		}
+		settings, done := a.settings()
+		replayed, err := testbed.Replay(cmd.Context(), original, *backend, *attempts, settings)
+		done()
+		if errors.Is(err, testbed.ErrBadPlan) {
+			return err
+		}
+		if replayed.Run == nil {
+			return harness(err)
+		}
+		if !a.json {
+			fmt.Fprintf(a.out, "%s\n\n", describeReplay(original, replayed))
+		}
+		output, reportErr := a.withReport(replayed.Run)
+		object := struct {
+			runOutput
+			Attempts   int  `json:"attempts"`
+			Reproduced int  `json:"reproduced"`
+			Exact      bool `json:"exact"`
+		}{output, replayed.Attempts, replayed.Reproduced, replayed.Exact}
+		return a.conclude(replayed.Run.Result.Verdict, errors.Join(err, reportErr, a.printRun(replayed.Run, object, output.Report)))
+	}
+	return cmd
+}
+
+func describeReplay(original *store.Run, r testbed.Replayed) string {
+	if r.Exact {
+		return fmt.Sprintf("Reproduced exactly in %d of %d attempts: the digest is %s again.", r.Reproduced, r.Attempts, r.Run.History.Digest)
+	}
+	what := "verdict"
+	if original.Result != nil && len(original.Result.Findings) > 0 {
+		what = "finding"
+	}
+	text := fmt.Sprintf("%d of %d attempts reproduced the %s.", r.Reproduced, r.Attempts, what)
+	if original.History.Plan.Backend == history.Sim && r.Run.History.Plan.Backend == history.Sim && original.Build.Hash != build.Info().Hash {
+		text += " The digest differs: another build made the original."
+	}
+	return text
+}
