@@ -36,10 +36,11 @@ type trial struct {
 	h      *history.History
 	budget Budget
 
-	lives    [][]life   // see livesOf
-	requests *opIndex   // see opOf
-	views    *viewTree  // see viewTree
-	choices  *[]forking // see nondeterminism
+	lives      [][]life    // see livesOf
+	requests   *opIndex    // see opOf
+	views      *viewTree   // see viewTree
+	choices    *[]forking  // see nondeterminism
+	agentIndex *agentIndex // see indexAgents
 }
 
 // report is what one part of a check found.

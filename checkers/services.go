@@ -5,6 +5,7 @@ import "github.com/shakedown-testbed/shakedown/history"
 // The checks, excuses and notes for replicated services, and those that apply to any system.
 var (
 	serviceParts = []part{
+		{history.Linearizable, isService, checkLinearizable},
 		{history.ExactlyOnce, isLedger, checkLedger},
 		{history.AgreedOrder, nil, checkAgreedOrder},
 		{history.Converged, nil, checkConverged},
