@@ -7,8 +7,10 @@ import (
 	"sync"
 
 	"github.com/shakedown-testbed/shakedown/nodes"
+	"github.com/shakedown-testbed/shakedown/nodes/marp"
 	"github.com/shakedown-testbed/shakedown/nodes/nap"
 	"github.com/shakedown-testbed/shakedown/nodes/psr"
+	"github.com/shakedown-testbed/shakedown/nodes/stage"
 	"github.com/shakedown-testbed/shakedown/workloads"
 	"github.com/shakedown-testbed/shakedown/workloads/itinerant"
 )
@@ -19,6 +21,8 @@ var (
 		return slices.Concat(
 			psr.Systems(),
 			nap.Systems(itinerant.Actions()),
+			stage.Systems(itinerant.Actions()),
+			marp.Systems(),
 		)
 	})
 	builtinWorkloads = sync.OnceValue(func() []workloads.Workload {
