@@ -120,14 +120,3 @@ func (e *Engine) failed(what string, err error) error {
 	}
 	return fmt.Errorf("cannot %s: %w", what, err)
 }
-
-// The client marks its errors with these methods.
-type (
-	notFound interface{ NotFound() }
-	conflict interface{ Conflict() }
-)
-
-func is[Class any](err error) bool {
-	var class Class
-	return errors.As(err, &class)
-}
