@@ -35,6 +35,7 @@ func (b Budget) orDefaults() Budget {
 type trial struct {
 	h      *history.History
 	budget Budget
+	parts  []part
 
 	lives      [][]life    // see livesOf
 	requests   *opIndex    // see opOf
@@ -68,9 +69,16 @@ type excuser struct {
 	find       func(*trial, history.Finding) *history.Excuse // Judge fills in Assumption
 }
 
-// Judge checks every promise in the history's plan.
-func Judge(h *history.History, budget Budget) history.Result {
-	t := &trial{h: h, budget: budget.orDefaults()}
+// Judge checks every promise in the history's plan. A check of your own judges
+// the promise that has its name, in place of any built-in one.
+func Judge(h *history.History, budget Budget, own ...Check) history.Result {
+	t := &trial{h: h, budget: budget.orDefaults(), parts: slices.Concat(serviceParts, agentParts, votingParts)}
+	for _, check := range own {
+		t.parts = slices.DeleteFunc(t.parts, func(p part) bool { return p.check == check.Name })
+	}
+	for _, check := range own {
+		t.parts = append(t.parts, part{check: check.Name, run: check.run})
+	}
 	result := history.Result{Verdict: history.Passed, Availability: availability(h)}
 	for _, promise := range append(slices.Clip(h.Plan.Contract.Promises), history.Promise{Check: history.Health}) {
 		check, findings := t.judge(promise)
@@ -91,7 +99,7 @@ func (t *trial) judge(promise history.Promise) (history.Check, []history.Finding
 	var summaries, unknowns []string
 	var findings []history.Finding
 	judged := false
-	for _, p := range slices.Concat(serviceParts, agentParts, votingParts) {
+	for _, p := range t.parts {
 		if p.check != promise.Check || p.applies != nil && !p.applies(&t.h.Plan) {
 			continue
 		}

@@ -22,8 +22,10 @@ type Plan struct {
 	Faults  []Fault  `json:"faults"`  // in order of At
 	Clients []Client `json:"clients"` // in order of At, which is also that of their numbers
 
-	// Repeat holds the arguments of the shakedown command that makes this plan again.
-	Repeat []string `json:"repeat"`
+	// Repeat holds the arguments of the command that makes this plan again.
+	// Program is that command, if it is not shakedown but a user's own.
+	Repeat  []string `json:"repeat"`
+	Program string   `json:"program,omitempty"`
 }
 
 // The backends.

@@ -30,28 +30,52 @@ var (
 	})
 )
 
-// Systems returns the built-in systems.
-func Systems() []nodes.System { return slices.Clone(builtinSystems()) }
-
-// Workloads returns the built-in workloads.
-func Workloads() []workloads.Workload { return slices.Clone(builtinWorkloads()) }
-
-func findSystem(name string) (nodes.System, error) {
-	var names []string
-	for _, system := range builtinSystems() {
-		if strings.EqualFold(system.Name, name) {
-			return system, nil
-		}
-		names = append(names, system.Name)
+// Systems returns the built-in systems, and then the registered ones.
+func Systems() []nodes.System {
+	var systems []nodes.System
+	for _, s := range subjects() {
+		systems = append(systems, s.System)
 	}
-	return nodes.System{}, fmt.Errorf("unknown system %q: choose from %s", name, strings.Join(names, ", "))
+	return systems
 }
 
-func findWorkload(system nodes.System, name string) (workloads.Workload, error) {
-	for _, workload := range builtinWorkloads() {
-		if strings.EqualFold(workload.Name, name) && slices.Contains(system.Workloads, workload.Name) {
+// Workloads returns the built-in workloads, and then those of the registered systems.
+func Workloads() []workloads.Workload {
+	all := slices.Clone(builtinWorkloads())
+	for _, s := range registered() {
+		all = append(all, s.Workloads...)
+	}
+	return all
+}
+
+func subjects() []Subject {
+	var all []Subject
+	for _, system := range builtinSystems() {
+		all = append(all, Subject{System: system})
+	}
+	return append(all, registered()...)
+}
+
+// findSubject finds a system by name. A Go test's own subject, if there is one, is in no catalog.
+func findSubject(name string, own *Subject) (Subject, error) {
+	if own != nil {
+		return *own, nil
+	}
+	var names []string
+	for _, s := range subjects() {
+		if strings.EqualFold(s.System.Name, name) {
+			return s, nil
+		}
+		names = append(names, s.System.Name)
+	}
+	return Subject{}, fmt.Errorf("unknown system %q: choose from %s", name, strings.Join(names, ", "))
+}
+
+func (s Subject) workload(name string) (workloads.Workload, error) {
+	for _, workload := range slices.Concat(s.Workloads, builtinWorkloads()) {
+		if strings.EqualFold(workload.Name, name) && slices.Contains(s.System.Workloads, workload.Name) {
 			return workload, nil
 		}
 	}
-	return workloads.Workload{}, fmt.Errorf("%s has no workload %q: choose from %s", system.Name, name, strings.Join(system.Workloads, ", "))
+	return workloads.Workload{}, fmt.Errorf("%s has no workload %q: choose from %s", s.System.Name, name, strings.Join(s.System.Workloads, ", "))
 }

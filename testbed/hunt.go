@@ -19,6 +19,8 @@ const maxErrorsInARow = 3
 // Seeds is the seeds of a hunt: First to Last, both included.
 type Seeds struct {
 	First, Last int64
+	// Step, if over 1, takes only every so many of them, from First on.
+	Step int64
 	// For, if set, is the time after which no more runs begin.
 	For time.Duration
 	// UntilFail ends the hunt at the first run that fails.
@@ -32,12 +34,12 @@ func Hunt(ctx context.Context, spec Spec, seeds Seeds, settings Settings) (*Summ
 	if seeds.First < 0 || seeds.Last < seeds.First || seeds.Last > MaxSeed {
 		return nil, fmt.Errorf("the seeds are %d..%d: give the lower first, both from 0 to %d", seeds.First, seeds.Last, MaxSeed)
 	}
-	spec.Seed = seeds.First
+	spec.Seed, seeds.Step = seeds.First, min(max(seeds.Step, 1), MaxSeed)
 	plan, err := NewPlan(spec)
 	if err != nil {
 		return nil, err
 	}
-	h := &hunt{spec: spec, seeds: seeds, settings: settings, next: seeds.First, started: time.Now(), summary: newSummary(plan)}
+	h := &hunt{spec: spec, seeds: seeds, settings: settings, next: seeds.First, started: time.Now(), summary: newSummary(plan, spec.own)}
 	var workers sync.WaitGroup
 	for range settings.jobs(plan.Backend) {
 		workers.Go(func() { h.work(ctx) })
@@ -55,10 +57,10 @@ func (s Settings) jobs(backend string) int {
 	return cmp.Or(max(s.Jobs, 0), runtime.GOMAXPROCS(0))
 }
 
-func newSummary(plan *history.Plan) *Summary {
+func newSummary(plan *history.Plan, own *Subject) *Summary {
 	s := &Summary{Findings: []*Group{}, Marks: map[string]int{}}
-	system, _ := findSystem(plan.System) // the plan was made from it
-	for _, mark := range system.Marks {
+	subject, _ := findSubject(plan.System, own) // the plan was made from it
+	for _, mark := range subject.System.Marks {
 		s.Marks[mark.Name] = 0
 	}
 	return s
@@ -135,7 +137,7 @@ func (h *hunt) take() (Spec, bool) {
 	}
 	spec := h.spec
 	spec.Seed = h.next
-	h.next++
+	h.next += h.seeds.Step
 	return spec, true
 }
 
@@ -153,7 +155,7 @@ func (h *hunt) count(run *store.Run, err error) bool {
 		return false
 	}
 	kept := h.summary.add(run)
-	done := float64(h.summary.Seeds) / float64(h.seeds.Last-h.seeds.First+1)
+	done := float64(h.summary.Seeds) / float64((h.seeds.Last-h.seeds.First)/h.seeds.Step+1)
 	if h.seeds.For > 0 {
 		done = max(done, time.Since(h.started).Seconds()/h.seeds.For.Seconds())
 	}

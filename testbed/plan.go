@@ -46,15 +46,18 @@ type Spec struct {
 	Faults   []string // kinds of fault, or "all" or "none"
 	Schedule string   // the path of a written schedule, in place of Faults
 	Options  map[string]string
+
+	own *Subject // see Test
 }
 
 // NewPlan makes the plan for a spec. An error is a mistake in the spec, and says what would fit.
 func NewPlan(spec Spec) (*history.Plan, error) {
-	system, err := findSystem(spec.System)
+	subject, err := findSubject(spec.System, spec.own)
 	if err != nil {
 		return nil, err
 	}
-	workload, err := findWorkload(system, cmp.Or(spec.Workload, system.Workloads[0]))
+	system := subject.System
+	workload, err := subject.workload(cmp.Or(spec.Workload, system.Workloads[0]))
 	if err != nil {
 		return nil, err
 	}
@@ -70,12 +73,12 @@ func NewPlan(spec Spec) (*history.Plan, error) {
 		System: system.Name, Backend: strings.ToLower(cmp.Or(spec.Backend, history.Sim)), Seed: spec.Seed,
 		Nodes: cmp.Or(spec.Nodes, size.Nodes, 5), Duration: cmp.Or(spec.Duration, size.Duration, 30*time.Second),
 		Rate: cmp.Or(spec.Rate, size.Rate, 100), Workload: workload.Name, Model: workload.Model, Options: options,
-		Repeat: spec.arguments(),
+		Program: programFor(system), Repeat: spec.arguments(),
 	}
 	if err := checkLimits(plan); err != nil {
 		return nil, err
 	}
-	if plan.Contract, err = contractOf(system, plan); err != nil {
+	if plan.Contract, err = contractOf(subject, plan); err != nil {
 		return nil, err
 	}
 	if err := planFaults(plan, system, spec); err != nil {
@@ -111,11 +114,12 @@ func checkLimits(plan *history.Plan) error {
 	return nil
 }
 
-func contractOf(system nodes.System, plan *history.Plan) (history.Contract, error) {
-	c, err := system.Contract(nodes.Config{Nodes: plan.Nodes, Workload: plan.Workload, Options: plan.Options})
+func contractOf(s Subject, plan *history.Plan) (history.Contract, error) {
+	c, err := s.System.Contract(nodes.Config{Nodes: plan.Nodes, Workload: plan.Workload, Options: plan.Options})
 	if err != nil {
-		return c, fmt.Errorf("%s: %w", system.Name, err)
+		return c, fmt.Errorf("%s: %w", s.System.Name, err)
 	}
+	c.Promises = s.promises(c)
 	c.Bound, c.Quiet, c.Timeout = cmp.Or(c.Bound, 30*time.Second), cmp.Or(c.Quiet, 2*time.Second), cmp.Or(c.Timeout, time.Second)
 	return c, nil
 }

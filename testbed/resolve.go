@@ -7,7 +7,6 @@ import (
 
 	"github.com/shakedown-testbed/shakedown/history"
 	"github.com/shakedown-testbed/shakedown/nemesis"
-	"github.com/shakedown-testbed/shakedown/nodes"
 	"github.com/shakedown-testbed/shakedown/workloads"
 )
 
@@ -15,18 +14,18 @@ import (
 var ErrBadPlan = errors.New("the plan cannot be carried out")
 
 // resolvePlan finds the code that a plan names, and checks all that the backends take for granted.
-func resolvePlan(plan *history.Plan) (system nodes.System, workload workloads.Workload, err error) {
-	if system, err = findSystem(plan.System); err != nil {
-		return system, workload, err
+func resolvePlan(plan *history.Plan, own *Subject) (subject Subject, workload workloads.Workload, err error) {
+	if subject, err = findSubject(plan.System, own); err != nil {
+		return subject, workload, err
 	}
-	if workload, err = findWorkload(system, plan.Workload); err != nil {
-		return system, workload, err
+	if workload, err = subject.workload(plan.Workload); err != nil {
+		return subject, workload, err
 	}
-	options, err := resolveOptions(system, plan.Options)
+	options, err := resolveOptions(subject.System, plan.Options)
 	if err == nil && len(options) > len(plan.Options) {
 		plan.Options = options // the system has gained options since the plan was made
 	}
-	return system, workload, errors.Join(err, checkLimits(plan), checkSchedule(plan))
+	return subject, workload, errors.Join(err, checkLimits(plan), checkSchedule(plan))
 }
 
 func checkSchedule(plan *history.Plan) error {

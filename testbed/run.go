@@ -13,7 +13,6 @@ import (
 	"github.com/shakedown-testbed/shakedown/internal/build"
 	"github.com/shakedown-testbed/shakedown/internal/docker"
 	"github.com/shakedown-testbed/shakedown/internal/sim"
-	"github.com/shakedown-testbed/shakedown/nodes"
 	"github.com/shakedown-testbed/shakedown/store"
 	"github.com/shakedown-testbed/shakedown/workloads"
 )
@@ -31,6 +30,8 @@ type Settings struct {
 	NodeBinary string
 	// Progress, if set, is told how long work is going, by one goroutine at a time.
 	Progress func(Progress)
+
+	own *Subject // see Test
 }
 
 // Progress is the state of long work.
@@ -65,7 +66,7 @@ func Run(ctx context.Context, plan *history.Plan, settings Settings) (*store.Run
 // attempt is one run on its way from a plan to the store.
 type attempt struct {
 	plan     *history.Plan
-	system   nodes.System
+	subject  Subject
 	workload workloads.Workload
 	settings Settings
 	sim      sim.Options
@@ -75,12 +76,12 @@ type attempt struct {
 }
 
 func newAttempt(plan *history.Plan, settings Settings) (*attempt, error) {
-	system, workload, err := resolvePlan(plan)
+	subject, workload, err := resolvePlan(plan, settings.own)
 	if err != nil {
 		return nil, fmt.Errorf("%w: %w", ErrBadPlan, err)
 	}
 	run := &store.Run{ID: store.NewID(), Started: time.Now()}
-	return &attempt{plan: plan, system: system, workload: workload, settings: settings, run: run}, nil
+	return &attempt{plan: plan, subject: subject, workload: workload, settings: settings, run: run}, nil
 }
 
 func (a *attempt) execute(ctx context.Context) (err error) {
@@ -90,7 +91,7 @@ func (a *attempt) execute(ctx context.Context) (err error) {
 	if a.settings.Progress != nil {
 		a.sim.Progress = a.reportTime
 	}
-	a.run.History, err = sim.Run(ctx, a.plan, a.system, a.workload, a.sim)
+	a.run.History, err = sim.Run(ctx, a.plan, a.subject.System, a.workload, a.sim)
 	return err
 }
 
@@ -142,7 +143,7 @@ func (a *attempt) executeInContainers(ctx context.Context) error {
 // planDigest identifies a container run by the only part of it that a seed repeats.
 func planDigest(plan *history.Plan) string {
 	bare := *plan
-	bare.Repeat = nil
+	bare.Program, bare.Repeat = "", nil
 	text, _ := json.Marshal(bare) // plain data cannot fail to encode
 	sum := sha256.Sum256(text)
 	return fmt.Sprintf("%x", sum[:8])
@@ -151,7 +152,7 @@ func planDigest(plan *history.Plan) string {
 // judge judges whatever was recorded. A run that was cut short cannot pass,
 // but what it shows to be broken is broken.
 func (a *attempt) judge(runErr error) {
-	result := checkers.Judge(a.run.History, a.settings.Budget)
+	result := checkers.Judge(a.run.History, a.settings.Budget, a.subject.Checks...)
 	a.run.Result, a.run.Status, a.run.Wall = &result, store.Complete, time.Since(a.run.Started)
 	if runErr == nil {
 		return

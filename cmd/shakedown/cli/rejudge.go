@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"github.com/shakedown-testbed/shakedown/checkers"
+	"github.com/shakedown-testbed/shakedown/testbed"
 )
 
 // checkRun judges a stored history with this build's checks. The file keeps the verdict that it has.
@@ -12,7 +13,7 @@ func (a *app) checkRun(ref string, timeout time.Duration) error {
 	if err != nil {
 		return err
 	}
-	result := checkers.Judge(run.History, checkers.Budget{Time: timeout})
+	result := testbed.Judge(run.History, checkers.Budget{Time: timeout})
 	run.Result = &result
 	return a.conclude(result.Verdict, a.printRun(run, run.Summary(), ""))
 }
