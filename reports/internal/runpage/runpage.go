@@ -1,29 +1,145 @@
 // Package runpage is the HTML report of one run.
+//
+// Go decides what there is to see, and the scripts only draw it. All that says
+// what broke is plain HTML, which needs no script. The rest travels as scenes
+// of lanes and items, compressed, so that a long run still makes a small file.
 package runpage
 
 import (
+	"bytes"
+	"compress/gzip"
+	"embed"
+	"encoding/json"
 	"fmt"
 	"io"
+	"slices"
 
+	"github.com/shakedown-testbed/shakedown/history"
 	"github.com/shakedown-testbed/shakedown/reports/internal/page"
 	"github.com/shakedown-testbed/shakedown/reports/internal/words"
 	"github.com/shakedown-testbed/shakedown/store"
 )
 
-var report = page.New(`<div class="headline">{{template "verdict" .Verdict}}<h1>{{text .Conclusion}}</h1></div>
-{{range .Groups}}<div class="card {{.Verdict}}"><h3>{{text .Check}}</h3><p>{{text .Text}}</p>{{with .Excuse}}<p>Assumption broken: {{text .Text}}</p>{{end}}</div>{{end}}
-{{template "command" .Repeat}}
-<table>{{range .Checks}}<tr><td>{{text .Name}}<td>{{template "verdict" .Verdict}}<td>{{text .Summary}}{{end}}</table>`)
+// maxJourneyItems bounds what the journeys add to the page.
+const maxJourneyItems = 50_000
+
+//go:embed *.html scripts
+var files embed.FS
+
+var report = page.New(file("run.html")+file("finding.html"),
+	file("scripts/axis.js"), file("scripts/paint.js"), file("scripts/surface.js"), file("scripts/lanes.js"),
+	file("scripts/plots.js"), file("scripts/lists.js"), file("scripts/main.js"))
+
+func file(name string) string {
+	text, err := files.ReadFile(name)
+	if err != nil {
+		panic(err) // the name is misspelt
+	}
+	return string(text)
+}
+
+// body is what the templates show.
+type body struct {
+	store.Summary
+	Plan   history.Plan
+	Result *history.Result
+	// Ours is false for a history from another tool, which has no seed, nodes or assumptions.
+	Ours                 bool
+	Conclusion, Overview string
+	Explained            []*explanation
+	Unlisted             int // findings that the page has no room for
+	Journeys             []*journey
+	Agents               int
+	Windows              []windowRow
+	AllWindows           int
+	Missed               []history.Fault
+	Latencies            []latencyRow
+	Marks                map[string]int
+	Thinned              []string
+	Logs, AllLogs        int
+}
+
+// drawing is what the scripts draw.
+type drawing struct {
+	Timeline *scene   `json:"timeline"`
+	Scenes   []*scene `json:"scenes"`
+	Logs     []item   `json:"logs"`
+}
+
+func (d *drawing) add(s *scene) int {
+	d.Scenes = append(d.Scenes, s)
+	return len(d.Scenes) - 1
+}
 
 // Write writes the report.
 func Write(w io.Writer, run *store.Run) error {
-	body := struct {
-		store.Summary
-		Conclusion string
-		Groups     []words.Group
-	}{Summary: run.Summary(), Conclusion: words.Conclusion(run)}
-	if run.Result != nil {
-		body.Groups = words.Groups(run.Result.Findings)
+	b, d := compose(run)
+	var packed bytes.Buffer
+	compressor, _ := gzip.NewWriterLevel(&packed, gzip.BestSpeed) // the level is valid
+	if err := json.NewEncoder(compressor).Encode(d); err != nil {
+		return err
 	}
-	return report.Write(w, page.Content{Title: fmt.Sprintf("%s, seed %d", body.System, body.Seed), Body: body})
+	if err := compressor.Close(); err != nil {
+		return err
+	}
+	title := b.System
+	if b.Ours {
+		title += fmt.Sprintf(", seed %d", b.Seed)
+	}
+	return report.Write(w, page.Content{Title: title, Body: b, Data: packed.Bytes()})
+}
+
+func compose(run *store.Run) (*body, *drawing) {
+	h, s := run.History, run.Summary()
+	c := newCluster(h)
+	b := &body{
+		Summary: s, Plan: h.Plan, Result: run.Result, Ours: h.Plan.Nodes > 0, Conclusion: words.Conclusion(run), Overview: words.Ops(s),
+		Windows: c.windowRows(run.Result), AllWindows: len(h.Windows), Missed: missedFaults(h),
+		Latencies: latencyRows(h.Ops), Marks: h.Marks, AllLogs: len(h.Logs),
+	}
+	if b.Ours {
+		b.Overview += " · " + words.Faults(s) + " · " + words.Lifetime(s)
+	}
+	d := &drawing{}
+	journeys := c.journeys()
+	var findings []finding
+	if run.Result != nil {
+		b.Explained, findings = c.explain(run.Result.Findings)
+		b.Unlisted = len(run.Result.Findings)
+	}
+	for _, x := range b.Explained {
+		b.Unlisted -= 1 + len(x.Alike) + x.More
+		var j *journey
+		if i := slices.IndexFunc(journeys, func(j *journey) bool { return j.Agent == x.Agent }); i >= 0 {
+			j = journeys[i]
+		}
+		if j != nil || len(x.Steps) > 0 {
+			x.Scene = d.add(c.figure(x, j))
+		}
+	}
+	d.Timeline, b.Thinned = c.timeline(findings, journeys)
+	d.Logs = c.logItems(evidenceOf(findings))
+	b.Logs, b.Agents, b.Journeys = len(d.Logs), len(journeys), c.drawJourneys(d, journeys, findings)
+	return b, d
+}
+
+// drawJourneys draws as many journeys as there is room for, and returns those.
+// Agents with a finding come first, then those that met with trouble.
+func (c *cluster) drawJourneys(d *drawing, journeys []*journey, findings []finding) []*journey {
+	cited := map[string]bool{}
+	for _, f := range findings {
+		cited[f.Agent] = true
+	}
+	rank := func(j *journey) int {
+		return slices.Index([]bool{cited[j.Agent], j.Eventful(), len(j.Faults) > 0, true}, true)
+	}
+	ranked := slices.SortedStableFunc(slices.Values(journeys), func(a, b *journey) int { return rank(a) - rank(b) })
+	room := maxJourneyItems
+	for i, j := range ranked {
+		if room < 0 || i == maxRows {
+			return ranked[:i]
+		}
+		j.Scene, room = d.add(c.journeyScene(j, nil)), room-len(j.items())
+	}
+	return ranked
 }

@@ -82,6 +82,9 @@ func Event(e history.Event) string {
 		}
 		return fmt.Sprintf("takes the state up to update %d from %s", e.Index, source)
 	}
+	if text := AgentEvent(e); text != "" {
+		return "agent " + e.Agent + ": " + text
+	}
 	return eventFields(e)
 }
 

@@ -1,0 +1,183 @@
+package runpage
+
+import (
+	"cmp"
+	"slices"
+	"strconv"
+	"time"
+
+	"github.com/shakedown-testbed/shakedown/history"
+	"github.com/shakedown-testbed/shakedown/reports/internal/words"
+)
+
+const (
+	maxGroups = 30 // kinds of finding on the page
+	maxAlike  = 20 // further findings of one kind
+	maxCited  = 8  // operations, and events, in the figure of one finding
+	// fewNodes is the largest cluster that a figure shows whole. Of a larger
+	// one, it shows the nodes concerned.
+	fewNodes = 7
+)
+
+// finding is a finding with the number by which the page knows it.
+type finding struct {
+	history.Finding
+	Index int
+}
+
+func (f finding) citedEvents() []int {
+	if f.Excuse == nil {
+		return f.Events
+	}
+	return slices.Concat(f.Excuse.Events, f.Events)
+}
+
+// explanation is the first finding of its kind, told in full.
+type explanation struct {
+	finding
+	InForce []string
+	RestsOn []history.Assumption
+	Steps   []step
+	Omitted int // evidence that is not among Steps
+	Scene   int // its index among the page's scenes, or -1
+	Alike   []finding
+	More    int // alike, and not among Alike
+}
+
+// step is one piece of evidence.
+type step struct {
+	item
+	When    string
+	Excuses bool   // it broke the assumption
+	Detail  string // a crash's stack
+	node    history.ID
+}
+
+// explain returns the explanations of findings, and all the findings that they mention.
+func (c *cluster) explain(findings []history.Finding) (explained []*explanation, all []finding) {
+	number := func(f history.Finding) finding {
+		all = append(all, finding{f, len(all)})
+		return all[len(all)-1]
+	}
+	groups := words.Groups(findings)
+	for _, group := range groups[:min(len(groups), maxGroups)] {
+		x := &explanation{finding: number(group.Finding), InForce: words.InForce(c.h, group.Finding), Scene: -1}
+		for _, promise := range c.h.Plan.Contract.Promises {
+			if promise.Check == x.Check {
+				x.RestsOn = promise.RestsOn
+			}
+		}
+		for _, f := range group.Alike[:min(len(group.Alike), maxAlike)] {
+			x.Alike = append(x.Alike, number(f))
+		}
+		x.More = len(group.Alike) - len(x.Alike)
+		x.Steps, x.Omitted = c.steps(x.finding)
+		explained = append(explained, x)
+	}
+	return explained, all
+}
+
+// steps returns a finding's evidence in order of time.
+func (c *cluster) steps(f finding) (steps []step, omitted int) {
+	ops := words.Pick(c.h.Ops, f.Ops)
+	for _, op := range ops[:min(len(ops), maxCited)] {
+		steps = append(steps, step{item: c.opItem(op), node: op.Node})
+	}
+	var seen []int
+	for _, i := range f.citedEvents() {
+		if i < 0 || i >= len(c.h.Events) || slices.Contains(seen, i) {
+			continue
+		}
+		if len(seen) == maxCited {
+			omitted++
+			continue
+		}
+		seen = append(seen, i)
+		e := c.h.Events[i]
+		s := step{item: eventItem(e), node: e.Node, Excuses: f.Excuse != nil && slices.Contains(f.Excuse.Events, i)}
+		if e.Kind == history.Crash {
+			s.Text, s.Detail = "crashes", e.Text
+		}
+		steps = append(steps, s)
+	}
+	slices.SortStableFunc(steps, func(a, b step) int { return cmp.Compare(a.At, b.At) })
+	format := clock(steps)
+	for i := range steps {
+		s := &steps[i]
+		if s.Pin, s.When = i+1, format(s.At); s.For > 0 {
+			s.When += " to " + format(s.end())
+		}
+		s.Text = cmp.Or(s.Text, s.Label)
+	}
+	return steps, omitted + max(0, len(ops)-maxCited)
+}
+
+// clock returns a format with enough digits to tell the times of steps apart,
+// since their order is often the whole point.
+func clock(steps []step) func(time.Duration) string {
+	var times []time.Duration
+	for _, s := range steps {
+		times = append(times, s.At, s.end())
+	}
+	slices.Sort(times)
+	digits := 3
+	format := func(t time.Duration) string { return strconv.FormatFloat(t.Seconds(), 'f', digits, 64) + "s" }
+	for i := 1; i < len(times); i++ {
+		for times[i]-times[i-1] >= time.Microsecond && format(times[i]) == format(times[i-1]) && digits < 6 {
+			digits++
+		}
+	}
+	return format
+}
+
+// figure draws a finding's evidence: on the journey of its agent, if it has
+// one, or else against the nodes' roles.
+func (c *cluster) figure(x *explanation, j *journey) *scene {
+	pins := map[history.ID][]item{}
+	cited := []item{{At: x.At}}
+	for _, s := range x.Steps {
+		if !c.nodes.Has(s.node) {
+			s.node = 0
+		}
+		if s.Label = s.Text; j != nil {
+			s.Style, s.Label, s.For = "pin", "", 0
+		} else if s.For > 0 {
+			s.Label = s.Who + " " + s.Label
+		}
+		pins[s.node], cited = append(pins[s.node], s.item), append(cited, s.item)
+	}
+	if j != nil {
+		s := c.journeyScene(j, pins)
+		s.focusOn(extent(cited))
+		return s
+	}
+	for _, fault := range words.Pick(c.faults, x.Finding.InForce) {
+		cited = append(cited, item{At: fault.At})
+	}
+	from, to := extent(cited)
+	margin := max((to-from)/10, 1)
+	s := c.scene(from-margin, to+margin)
+	for id := range c.nodes.All() {
+		if len(pins[id]) == 0 && !x.Nodes.Has(id) && c.nodes.Len() > fewNodes {
+			continue
+		}
+		s.Lanes = append(s.Lanes, c.nodeLane(s, id, c.roles[id]))
+		s.Lanes = append(s.Lanes, stackItems("", pins[id], 2*maxCited)...)
+	}
+	for _, it := range pins[0] {
+		s.Lanes = append(s.Lanes, &lane{Name: it.Who, Height: spanHeight, Items: []item{it}})
+	}
+	if faults := within(c.faults, s.From, s.To); len(faults) <= maxCited {
+		cited = append(cited, faults...)
+	}
+	s.stopAt(cited)
+	return s
+}
+
+// focusOn opens the scene on a span of time and the stops around it.
+func (s *scene) focusOn(from, to time.Duration) {
+	const around = 12
+	first, _ := slices.BinarySearch(s.Stops, from)
+	last, _ := slices.BinarySearch(s.Stops, to)
+	s.Focus = []time.Duration{s.Stops[max(first-around, 0)], s.Stops[min(last+around, len(s.Stops)-1)]}
+}

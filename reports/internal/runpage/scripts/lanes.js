@@ -1,0 +1,249 @@
+// Draws a scene's lanes.
+
+const GROUP_GAP = 3; // above and below each group of lanes
+const ELASTIC_HEIGHT = 220; // shared by the elastic lanes of one group
+
+/**
+ * @typedef {object} Row A lane as it is laid out for the present view.
+ * @property {Lane} lane
+ * @property {Item[]} items those in view
+ * @property {number} y
+ * @property {number} height
+ *
+ * @typedef {{first: Lane, rows: Row[], y: number, height: number}} Group
+ * @typedef {{item: Item, x: number, y: number, w: number, h: number}} Box Where an item was drawn.
+ */
+
+/** Fills in what the JSON leaves out, and the lanes that echo others. @param {Scene} scene @param {Axis} axis */
+function prepare(scene, axis) {
+  scene.lanes ??= [];
+  const echoes = new Map(scene.lanes.filter((lane) => lane.echo).map((lane) => [lane.echo, (lane.items = [])]));
+  for (const lane of scene.lanes) {
+    lane.items ??= [];
+    lane.backdrop ??= [];
+    for (const it of lane.echo ? [] : lane.items.concat(lane.backdrop)) {
+      it.for ??= 0;
+      it.a = axis.place(it.at);
+      it.b = axis.place(it.at + it.for);
+      if (it.style === 'ok' || it.style === 'fail') echoes.get(it.node)?.push(it);
+    }
+  }
+  for (const lane of scene.lanes) lane.items.sort(lane.echo ? (p, q) => p.b - q.b : (p, q) => p.at - q.at);
+}
+
+/** @param {Item} it @returns {string} what it was, without who or when */
+function story(it) {
+  return it.text ?? it.label ?? '';
+}
+
+/** @param {Item} it */
+function when(it) {
+  return moment(it.at, 1e3) + (it.for ? ' for ' + duration(it.for) : '');
+}
+
+/** The one tooltip. */
+const tip = document.body.appendChild(element('div', {className: 'tip', hidden: true}));
+
+class Lanes extends Surface {
+  /** @param {HTMLElement} figure @param {Scene} scene */
+  constructor(figure, scene) {
+    const axis = new Axis(scene);
+    prepare(scene, axis);
+    super(figure, axis, scene);
+    /** @type {Group[]} */
+    this.groups = [];
+    /** @type {Box[]} */
+    this.boxes = [];
+    /** @type {Item|undefined} */
+    this.selected = undefined;
+    this.finding = -1; // whose evidence stands out
+    /** @type {(it: Item) => void} */
+    this.onopen = () => {};
+    this.status = figure.appendChild(element('p', {className: 'selection', role: 'status'}));
+    this.canvas.onpointerleave = () => (tip.hidden = true);
+    const used = new Set();
+    for (const lane of scene.lanes) for (const it of lane.items.concat(lane.backdrop)) used.add(it.style);
+    this.legend.append(...Object.keys(STYLES).filter((name) => used.has(name) && STYLES[name].name).map((name) => styleEntry(STYLES[name])));
+  }
+
+  /** @param {Item[]} items */
+  visible(items) {
+    const {from, to} = this.axis;
+    return items.filter((it) => it.a <= to && it.b >= from && !it.hidden);
+  }
+
+  /** @returns {Item[]} all that is in view, in order of time */
+  inView() {
+    return this.scene.lanes
+      .flatMap((lane) => (lane.echo ? [] : this.visible(lane.items.concat(lane.backdrop))))
+      .sort((p, q) => p.at - q.at);
+  }
+
+  layout() {
+    this.groups = [];
+    for (const lane of this.scene.lanes) {
+      if (lane.name || !this.groups.length) this.groups.push({first: lane, rows: [], y: 0, height: 0});
+      const items = this.visible(lane.items);
+      if (items.length || !lane.elastic) this.groups[this.groups.length - 1].rows.push({lane, items, y: 0, height: lane.height});
+    }
+    let y = RULER;
+    for (const group of this.groups) {
+      group.y = y;
+      y += GROUP_GAP;
+      for (const row of group.rows) {
+        if (row.lane.elastic) row.height = Math.min(row.height, ELASTIC_HEIGHT / group.rows.length);
+        row.y = y;
+        y += row.height;
+      }
+      // An elastic group keeps its height whatever is in view, so the page stays still.
+      if (group.first.elastic) y = group.y + GROUP_GAP + Math.min(ELASTIC_HEIGHT, this.lanesIn(group.first) * group.first.height);
+      y += GROUP_GAP;
+      group.height = y - group.y;
+    }
+    this.height = y + 1;
+  }
+
+  /** @param {Lane} first @returns {number} how many lanes its group has */
+  lanesIn(first) {
+    const rest = this.scene.lanes.slice(this.scene.lanes.indexOf(first) + 1);
+    const next = rest.findIndex((lane) => lane.name);
+    return 1 + (next < 0 ? rest.length : next);
+  }
+
+  /** @param {Painter} p */
+  draw(p) {
+    this.boxes = [];
+    for (const group of this.groups) {
+      p.box('line', 1, 0, group.y, this.width, 1);
+      p.text('ink', group.first.name ?? '', 0, group.y + GROUP_GAP + group.first.height / 2, GUTTER - 4);
+    }
+    p.box('line', 1, 0, this.height - 1, this.width, 1);
+    const rows = this.groups.flatMap((group) => group.rows);
+    this.clipped(p, () => {
+      const backdrops = this.groups.flatMap((group) => this.drawBackdrop(p, group));
+      for (const row of rows) this.drawSpans(p, row);
+      for (const write of backdrops) write();
+      for (const row of rows) this.drawMarks(p, row, rows);
+      for (const box of this.boxes) this.emphasise(p, box);
+    });
+  }
+
+  /** @param {Painter} p @param {Group} group @returns {(() => void)[]} what writes the labels, later and so on top */
+  drawBackdrop(p, group) {
+    let free = 0; // labels of faults that overlap follow one another
+    return this.visible(group.first.backdrop).sort((a, b) => a.at - b.at).map((item) => {
+      const x = this.x(item.a), w = this.x(item.b) - x;
+      p.span(STYLES[item.style], x, group.y + 1, w, group.height - 1);
+      this.boxes.push({item, x, y: group.y, w, h: group.height});
+      return () => {
+        const left = Math.max(x, GUTTER, free) + 4, y = group.y + group.height - 9, width = p.g.measureText(item.label ?? '').width;
+        if (left + width > x + w) return;
+        p.box('card', 0.85, left - 2, y - 6, width + 4, 13);
+        p.text(STYLES[item.style].colour, item.label ?? '', left, y);
+        free = left + width + 4;
+      };
+    });
+  }
+
+  /** @param {Painter} p @param {Row} row */
+  drawSpans(p, row) {
+    const pad = row.height > 8 ? 1 : 0;
+    const y = row.y + pad, h = row.height - 2 * pad;
+    /** @type {Record<string, number>} the last pixel that each style has covered */
+    const covered = {};
+    for (const item of row.items) {
+      const style = STYLES[item.style];
+      if (!style.span) continue;
+      const right = this.x(item.b), x = row.lane.echo ? right : this.x(item.a), w = Math.max(right - x, 1);
+      if (x + w < covered[item.style] + 1 && w < 2 && !this.standsOut(item)) continue;
+      covered[item.style] = x + w;
+      p.span(style, x, y, w > 6 ? w - 1 : w, h);
+      this.boxes.push({item, x, y, w, h});
+      if (h < 12 || w < 12 || !item.label) continue;
+      const left = Math.max(x, GUTTER) + (item.pin ? 13 : 4);
+      const label = row.lane.elastic ? `${item.who} ${item.label}` : item.label;
+      const room = item.pin ? Math.max(x + w, this.nextAfter(row, item)) : Math.min(x + w, this.width);
+      p.text(style.span === 'solid' ? 'card' : 'ink', label, left, y + h / 2, room - left - 3);
+    }
+  }
+
+  /** @param {Row} row @param {Item} item @returns {number} the x at which the next item in the row begins */
+  nextAfter(row, item) {
+    const next = row.items[firstIndex(row.items.length, (i) => row.items[i].at > item.at)];
+    return next ? this.x(next.a) - 8 : this.width;
+  }
+
+  /** @param {Painter} p @param {Row} row @param {Row[]} rows */
+  drawMarks(p, row, rows) {
+    const y = row.y + row.height / 2;
+    /** @type {Record<string, number>} */
+    const covered = {};
+    for (const item of row.items) {
+      const style = STYLES[item.style];
+      if (style.span) continue;
+      const x = this.x(item.a);
+      if (x < covered[item.style] + 2 && !style.arrow && !this.standsOut(item)) continue;
+      covered[item.style] = x;
+      this.boxes.push({item, x: x - 5, y: y - 6, w: 10, h: 12});
+      if (style.mark) p.mark(style.colour, style.mark, x, y);
+      const gap = item.pin ? 13 : 7;
+      if (item.label) p.text('ink', item.label, x + gap, y, this.nextAfter(row, item) - x - gap);
+      const target = style.arrow && rows.find((other) => other.lane.node === item.node);
+      if (target) p.arrow(style, x, y, this.x(item.b), target.y + (target.y > y ? 1 : target.height - 1));
+    }
+  }
+
+  /** @param {Item} item */
+  standsOut(item) {
+    return item.pin || item === this.selected || item.findings?.includes(this.finding);
+  }
+
+  /** @param {Painter} p @param {Box} box */
+  emphasise(p, {item, x, y, w, h}) {
+    if (item === this.selected) p.frame('ink', x - 2, y - 1, w + 4, h + 2, [], 2);
+    else if (item.findings?.includes(this.finding)) p.frame('fail', x - 2, y - 1, w + 4, h + 2, [], 2);
+    if (item.pin) p.pin(item.pin, this.x(item.a), y + h / 2);
+  }
+
+  /** @param {MouseEvent} e @returns {Item|undefined} the topmost under the pointer */
+  itemAt({offsetX: x, offsetY: y}) {
+    return x < GUTTER ? undefined : this.boxes.findLast((b) => x >= b.x - 2 && x <= b.x + b.w + 2 && y >= b.y && y <= b.y + b.h)?.item;
+  }
+
+  /** @param {PointerEvent} e */
+  hover(e) {
+    const it = this.itemAt(e);
+    tip.hidden = !it;
+    if (!it) return;
+    tip.replaceChildren(element('b', {}, it.who ?? ''), ' ', story(it), element('div', {className: 'muted'}, when(it)));
+    tip.style.left = Math.max(0, Math.min(e.clientX + 14, innerWidth - tip.offsetWidth - 24)) + 'px';
+    tip.style.top = Math.min(e.clientY + 16, innerHeight - tip.offsetHeight - 4) + 'px';
+  }
+
+  /** @param {PointerEvent} e */
+  click(e) {
+    this.select(this.itemAt(e));
+    if (this.selected) this.onopen(this.selected);
+  }
+
+  /** @param {Item|undefined} it */
+  select(it) {
+    this.selected = it;
+    this.status.textContent = it ? `${it.who ?? ''} ${story(it)} (${when(it)})` : '';
+    this.redraw();
+  }
+
+  /** @param {number} by 1 selects the next item in view, and -1 the one before */
+  step(by) {
+    const items = this.inView();
+    const at = this.selected ? items.indexOf(this.selected) : -1;
+    this.select(items.at(at < 0 ? Math.min(by, 0) : (at + by) % items.length));
+  }
+
+  keys() {
+    return {
+      ...super.keys(), n: () => this.step(1), p: () => this.step(-1), Escape: () => this.select(undefined),
+      Enter: () => this.selected && this.onopen(this.selected),
+    };
+  }
+}

@@ -1,0 +1,50 @@
+package words
+
+import (
+	"fmt"
+
+	"github.com/shakedown-testbed/shakedown/history"
+)
+
+// AgentEvent says what an event's node did with an agent, without naming the
+// agent. It returns nothing for an event of any other kind.
+func AgentEvent(e history.Event) string {
+	switch e.Kind {
+	case history.ActionBegin:
+		return fmt.Sprintf("step %d runs its action, %s", e.Index, e.Text)
+	case history.OptimisticBegin:
+		return fmt.Sprintf("step %d runs its action, %s, before it is stable", e.Index, e.Text)
+	case history.RecoveryBegin:
+		return fmt.Sprintf("step %d runs its recovery, %s", e.Index, e.Text)
+	case history.ActionEnd:
+		if e.Peer == 0 {
+			return fmt.Sprintf("step %d finishes with %s", e.Index, e.Text)
+		}
+		return fmt.Sprintf("step %d finishes with %s to %v", e.Index, e.Text, e.Peer)
+	case history.ActionCrash:
+		return fmt.Sprintf("step %d crashes: %s", e.Index, e.Text)
+	case history.ActionAbort:
+		return fmt.Sprintf("step %d is stopped", e.Index)
+	case history.StepCommit:
+		return fmt.Sprintf("step %d commits", e.Index)
+	case history.StepUndo:
+		return fmt.Sprintf("step %d is undone", e.Index)
+	case history.AgentLaunch:
+		return fmt.Sprintf("launched for %v#%d", e.Client, e.Seq)
+	case history.AgentSpawn:
+		return fmt.Sprintf("spawned by %s, to start on %v", e.Text, e.Peer)
+	case history.AgentMove:
+		return fmt.Sprintf("step %d is handed to %v (%s), to be held by %v", e.Index, e.Peer, e.Text, e.Members)
+	case history.AgentHold:
+		return fmt.Sprintf("step %d, of host %v, is held here as %s", e.Index, e.Peer, e.Text)
+	case history.AgentRelease:
+		return "no longer held here"
+	case history.AgentStable:
+		return fmt.Sprintf("step %d is stable", e.Index)
+	case history.AgentRally:
+		return fmt.Sprintf("step %d reaches the rally point: %s", e.Index, e.Text)
+	case history.AgentEnd:
+		return "over for good"
+	}
+	return ""
+}
