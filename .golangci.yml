@@ -101,6 +101,7 @@ linters:
             - github.com/shakedown-testbed/shakedown/checkers
             - github.com/shakedown-testbed/shakedown/store
             - github.com/shakedown-testbed/shakedown/reports
+            - github.com/shakedown-testbed/shakedown/internal/experiment/result
           deny: *ours
         testbed:
           files: ["${base-path}/testbed/**", "!$test"]
