@@ -18,6 +18,8 @@ type Plan struct {
 	// Options holds every option of the system, defaults included.
 	Options  map[string]string `json:"options,omitempty"`
 	Contract Contract          `json:"contract"`
+	// File is the system file, for a system that has one in place of Go code.
+	File *SystemFile `json:"file,omitempty"`
 
 	Faults  []Fault  `json:"faults"`  // in order of At
 	Clients []Client `json:"clients"` // in order of At, which is also that of their numbers
@@ -26,6 +28,18 @@ type Plan struct {
 	// Program is that command, if it is not shakedown but a user's own.
 	Repeat  []string `json:"repeat"`
 	Program string   `json:"program,omitempty"`
+}
+
+// SystemFile is a system file as it was when a plan was made, so that the plan
+// can be carried out again whatever has become of the file.
+type SystemFile struct {
+	Name string `json:"name"` // as the user gave it, for messages
+	// Dir is the absolute path of its folder, where its programs and its driver
+	// are looked for. It is empty for a built-in system.
+	Dir  string `json:"dir,omitempty"`
+	Text string `json:"text"`
+	// Includes holds the files that it copies to nodes, by the paths that it gives.
+	Includes map[string][]byte `json:"includes,omitempty"`
 }
 
 // The backends.

@@ -1,0 +1,204 @@
+package drivers
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/exec"
+	"slices"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/shakedown-testbed/shakedown/history"
+	"github.com/shakedown-testbed/shakedown/nodes"
+)
+
+const (
+	// A program that is late is given this long before it counts as hung: on a
+	// busy machine it may only be slow, most of all as it starts.
+	lateGrace  = 5 * time.Second
+	startGrace = 20 * time.Second
+	// A program that broke is started again after firstRest, and one that keeps breaking after up to longestRest.
+	firstRest   = 50 * time.Millisecond
+	longestRest = 2 * time.Second
+)
+
+// execDriver hands calls to copies of a program. Each copy has one call at a
+// time, so that a driver is a plain loop in any language.
+type execDriver struct {
+	config   Config
+	node     Node
+	gateways []*gateway // one for each port
+	calls    chan *call
+	lastID   atomic.Int64
+
+	lateGrace, startGrace time.Duration
+
+	ctx     context.Context
+	stop    context.CancelFunc
+	workers sync.WaitGroup
+}
+
+// call is an operation on its way to a program.
+type call struct {
+	ctx   context.Context
+	op    Op
+	reply chan nodes.Reply // has room for the one reply
+}
+
+func openExec(config Config, node Node) (Driver, error) {
+	d := &execDriver{config: config, node: node, calls: make(chan *call), lateGrace: lateGrace, startGrace: startGrace}
+	d.ctx, d.stop = context.WithCancel(context.Background())
+	if err := d.open(); err != nil {
+		d.Close()
+		return nil, err
+	}
+	return d, nil
+}
+
+func (d *execDriver) open() error {
+	for _, port := range d.config.Ports {
+		g, err := openGateway(d.node, port)
+		if err != nil {
+			return err
+		}
+		d.gateways = append(d.gateways, g)
+	}
+	for range d.config.Copies {
+		p, err := d.launch()
+		if err != nil {
+			return err
+		}
+		d.workers.Go(func() { d.keep(p) })
+	}
+	return nil
+}
+
+func (d *execDriver) Close() {
+	d.stop()
+	d.workers.Wait()
+	for _, g := range d.gateways {
+		g.close()
+	}
+}
+
+func (d *execDriver) launch() (*program, error) {
+	cmd := exec.Command(d.config.Command[0], d.config.Command[1:]...)
+	cmd.Dir = d.config.Dir
+	cmd.Env = slices.Concat(os.Environ(), d.config.Env, []string{"SHAKEDOWN_NODE=" + d.node.ID.String(), "SHAKEDOWN_ADDRESS=" + d.gateways[0].address()})
+	for i, port := range d.config.Ports {
+		cmd.Env = append(cmd.Env, fmt.Sprintf("SHAKEDOWN_ADDRESS_%d=%s", port, d.gateways[i].address()))
+	}
+	p, err := startProgram(cmd, d.node.Log)
+	if err != nil {
+		return nil, fmt.Errorf("cannot start the driver: %w", err)
+	}
+	return p, nil
+}
+
+// keep has one copy of the program at work until the driver is closed.
+func (d *execDriver) keep(p *program) {
+	for rest := firstRest; ; rest = min(2*rest, longestRest) {
+		var err error
+		if p == nil {
+			p, err = d.launch()
+		}
+		if err == nil {
+			err = d.serve(p)
+			if p.stop(); p.answers > 0 {
+				rest = firstRest
+			}
+		}
+		if p = nil; d.ctx.Err() != nil {
+			return
+		}
+		d.node.Broke(err.Error())
+		select {
+		case <-time.After(rest):
+		case <-d.ctx.Done():
+			return
+		}
+	}
+}
+
+// serve passes calls to a program until it breaks. Nothing that it says after that can be trusted.
+func (d *execDriver) serve(p *program) error {
+	for {
+		select {
+		case c := <-d.calls:
+			reply, err := d.exchange(p, c)
+			if err != nil {
+				c.reply <- info(err.Error())
+				return err
+			}
+			p.answers++
+			c.reply <- reply
+		case line, open := <-p.lines:
+			if !open {
+				return p.obituary()
+			}
+			return nonsense(line, errors.New("nothing was asked: log to standard error"))
+		case <-d.ctx.Done():
+			return d.ctx.Err()
+		}
+	}
+}
+
+func (d *execDriver) exchange(p *program, c *call) (nodes.Reply, error) {
+	q := newQuestion(d.lastID.Add(1), c.op, d.node, d.gateways[0].address(), patience(c.ctx))
+	limit := patience(c.ctx) + d.lateGrace
+	if p.answers == 0 {
+		limit += d.startGrace
+	}
+	hung := time.NewTimer(limit)
+	defer hung.Stop()
+	p.send(q.line())
+	select {
+	case line, open := <-p.lines:
+		if !open {
+			return nodes.Reply{}, p.obituary()
+		}
+		reply, err := q.parseAnswer(line, d.node)
+		if err != nil {
+			return reply, nonsense(line, err)
+		}
+		return reply, nil
+	case <-hung.C:
+		return nodes.Reply{}, fmt.Errorf("the driver hung: it did not answer a %s in %v; it must keep to the timeout, and flush each line", q.F, limit.Round(time.Second))
+	case <-d.ctx.Done():
+		return nodes.Reply{}, d.ctx.Err()
+	}
+}
+
+func nonsense(line []byte, why error) error {
+	return fmt.Errorf("the driver printed %.120q, but %w", line, why)
+}
+
+func (d *execDriver) Do(ctx context.Context, op Op) nodes.Reply {
+	c := &call{ctx, op, make(chan nodes.Reply, 1)}
+	select {
+	case d.calls <- c:
+	case <-ctx.Done():
+		return fail("not sent: no copy of the driver was free")
+	}
+	select {
+	case reply := <-c.reply:
+		return reply
+	case <-ctx.Done():
+		return info("the driver did not answer in time")
+	}
+}
+
+func (d *execDriver) Claim(ctx context.Context) (Claim, error) {
+	if !d.config.Leader {
+		return Claim{}, nil
+	}
+	reply := d.Do(ctx, Op{Call: history.Call{F: leaderFunction}, Client: history.Examiner})
+	if reply.Outcome != history.OK {
+		return Claim{}, errors.New(reply.Error)
+	}
+	name, _ := reply.Result.AsText()
+	return Claim{Leads: name == d.node.ID.String()}, nil
+}
