@@ -7,17 +7,12 @@
 package docker
 
 import (
-	"cmp"
 	"context"
-	"crypto/sha256"
-	"encoding/json"
-	"errors"
-	"fmt"
 
 	"github.com/shakedown-testbed/shakedown/history"
+	"github.com/shakedown-testbed/shakedown/internal/docker/control"
 	"github.com/shakedown-testbed/shakedown/internal/docker/engine"
 	"github.com/shakedown-testbed/shakedown/internal/docker/rig"
-	"github.com/shakedown-testbed/shakedown/workloads"
 )
 
 // ErrNoEngine says that no Docker engine answers.
@@ -32,58 +27,12 @@ func Available(ctx context.Context) error {
 	return err
 }
 
-// Job is one run. Its functions may be nil, and are called on the goroutine of Run.
-type Job struct {
-	RunID    string
-	Plan     *history.Plan
-	Workload workloads.Workload
-	// NodeBinary is a Linux build of this program, to run in its place in the containers.
-	NodeBinary string
+// Job is one run.
+type Job = control.Job
 
-	// Checkpoint gets the live history every half second from time zero. Clients wait while it runs.
-	Checkpoint func(*history.History)
-	// Finished gets the history that Run will return, once, before the teardown.
-	Finished func(*history.History)
-	// Status is told what the run is busy with.
-	Status func(string)
-}
-
-func (j *Job) status(text string) {
-	if j.Status != nil {
-		j.Status(text)
-	}
-}
-
-// Run carries out a job, and removes all that it has created however it ends.
-// After an error or a cancellation it returns the history so far, which is nil
-// if no node was started.
+// Run carries out a job whose system this program serves, as control.Run says.
 func Run(ctx context.Context, job Job) (*history.History, error) {
-	e, err := engine.Connect(ctx)
-	if err != nil {
-		return nil, err
-	}
-	defer e.Close()
-	// What cannot be swept is no reason not to run; Clean says why.
-	_, _ = rig.Sweep(ctx, e)
-
-	c, err := assemble(ctx, e, &job)
-	if err != nil {
-		return nil, cmp.Or(ctx.Err(), err)
-	}
-	job.status("running")
-	h, err := c.conduct(ctx)
-	if job.Finished != nil {
-		job.Finished(h)
-	}
-	job.status("removing containers")
-	return h, errors.Join(err, c.dismantle(ctx))
-}
-
-// digest identifies a plan, however it was asked for.
-func digest(plan history.Plan) string {
-	plan.Repeat = nil
-	text, _ := json.Marshal(plan) // plain data
-	return fmt.Sprintf("%.8x", sha256.Sum256(text))
+	return control.Run(ctx, job, new(cluster).build)
 }
 
 // Swept counts what Clean removed.
@@ -100,7 +49,23 @@ func Clean(ctx context.Context, images bool) (Swept, error) {
 	count, err := rig.Sweep(ctx, e)
 	swept := Swept{Containers: count.Containers, Networks: count.Networks}
 	if err == nil && images {
-		swept.Images, err = removeImages(ctx, e)
+		swept.Images, err = control.RemoveImages(ctx, e, func(string) bool { return true })
 	}
 	return swept, err
+}
+
+// RemoveImage removes the image of a node binary, or with none, of this
+// program, unless a container uses it. It is for programs that are built anew
+// for each use, as tests are.
+func RemoveImage(ctx context.Context, nodeBinary string) error {
+	e, err := engine.Connect(ctx)
+	if err != nil {
+		return err
+	}
+	defer e.Close()
+	image, err := control.DescribeImage(ctx, e, nodeBinary)
+	if err == nil {
+		_, err = e.RemoveImage(ctx, image.Name)
+	}
+	return err
 }

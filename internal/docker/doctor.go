@@ -8,6 +8,7 @@ import (
 
 	"github.com/shakedown-testbed/shakedown/history"
 	"github.com/shakedown-testbed/shakedown/internal/conduct"
+	"github.com/shakedown-testbed/shakedown/internal/docker/control"
 	"github.com/shakedown-testbed/shakedown/internal/docker/engine"
 	"github.com/shakedown-testbed/shakedown/internal/docker/rig"
 )
@@ -32,7 +33,7 @@ func (d *diagnoses) add(name, detail string, err error) bool {
 
 // Doctor checks what container runs need, by starting two nodes' containers and
 // using each mechanism on them. It leaves out checks that a failed one makes impossible.
-func Doctor(ctx context.Context) []Diagnosis {
+func Doctor(ctx context.Context, nodeBinary string) []Diagnosis {
 	var d diagnoses
 	e, err := engine.Connect(ctx)
 	if err != nil {
@@ -44,19 +45,21 @@ func Doctor(ctx context.Context) []Diagnosis {
 	d.add("API version", fmt.Sprintf("%s; runs need %s or later", e.API, engine.OldestAPI), nil)
 
 	left, err := rig.Leftovers(ctx, e)
-	if err == nil && left != (rig.Count{}) {
-		err = fmt.Errorf("dead runs left containers (%d) and networks (%d): run `shakedown clean`", left.Containers, left.Networks)
+	found := "none"
+	if left != (rig.Count{}) {
+		found = fmt.Sprintf("dead runs left containers (%d) and networks (%d), which `shakedown clean` or the next run removes", left.Containers, left.Networks)
 	}
-	d.add("leftovers", "none", err)
+	d.add("leftovers", found, err)
 
-	job := &Job{RunID: "doctor", Plan: &history.Plan{Nodes: 2}}
-	if image, err := ensureImage(ctx, e, job); !d.add("image", image, err) {
+	job := &Job{RunID: "doctor", Plan: &history.Plan{Nodes: 2}, NodeBinary: nodeBinary}
+	if image, err := control.OwnImage(ctx, e, job); !d.add("image", image, err) {
 		return d
 	}
-	c, err := assemble(ctx, e, job)
+	c := new(cluster)
+	_, err = control.Assemble(ctx, e, job, c.build)
 	if d.add("containers", "two nodes started on an internal network, and reach each other", err) {
 		c.examine(ctx, &d)
-		if err := c.dismantle(ctx); err != nil {
+		if err := c.Dismantle(ctx); err != nil {
 			d.add("teardown", "", err)
 		}
 	}
@@ -64,13 +67,13 @@ func Doctor(ctx context.Context) []Diagnosis {
 }
 
 func (c *cluster) examine(ctx context.Context, d *diagnoses) {
-	for _, m := range mechanisms {
-		err := c.try(ctx, m)
-		if err == nil && m.kind == history.Partition {
+	for _, m := range control.Mechanisms {
+		err := c.Try(ctx, m)
+		if err == nil && m.Kind == history.Partition {
 			oneWay := conduct.Network{Cuts: history.Cuts{history.SetOf(2), 0}}
-			err = errors.Join(c.rig.SetNetwork(ctx, oneWay), c.rig.SetNetwork(ctx, conduct.Network{}))
+			err = errors.Join(c.Rig.SetNetwork(ctx, oneWay), c.Rig.SetNetwork(ctx, conduct.Network{}))
 		}
-		d.add(string(m.kind), "works, by "+m.name, err)
+		d.add(string(m.Kind), "works, by "+m.Name, err)
 	}
 	began := time.Now()
 	err := c.members[0].tryRestart(ctx)

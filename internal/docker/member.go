@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/shakedown-testbed/shakedown/internal/conduct"
+	"github.com/shakedown-testbed/shakedown/internal/docker/control"
 	"github.com/shakedown-testbed/shakedown/internal/docker/engine"
 	"github.com/shakedown-testbed/shakedown/internal/docker/guest"
 	"github.com/shakedown-testbed/shakedown/internal/docker/rig"
@@ -19,7 +20,7 @@ type member struct {
 	cluster   *cluster
 	berth     *rig.Berth
 	container *engine.Container
-	tasks     *worker
+	tasks     *control.Worker
 
 	// These belong to the worker.
 	process *process // the latest, running or not
@@ -46,37 +47,37 @@ func (m *member) start() (err error) {
 		if err := m.await(m.process.gone, "end"); err != nil {
 			return err
 		}
-		if m.process, err = m.launch(c.ctx); err != nil {
+		if m.process, err = m.launch(c.Context()); err != nil {
 			return fmt.Errorf("cannot restart %v: %w", m.berth.Node, err)
 		}
 	}
 	m.paused = false
-	plan, p := c.job.Plan, m.process
+	plan, p := c.Job.Plan, m.process
 	boot := &guest.Boot{
 		System: plan.System, Seed: plan.Seed, Life: m.lives, Lossy: plan.Contract.Lossy,
 		Config:    nodes.Config{Self: m.berth.Node, Nodes: plan.Nodes, Workload: plan.Workload, Options: plan.Options},
-		Addresses: c.rig.Addresses(), Origin: c.origin, Clock: m.clock,
+		Addresses: c.Rig.Addresses(), Origin: c.Origin, Clock: m.clock,
 	}
 	ordered := make(chan struct{})
-	c.inbox.Put(func() {
+	c.Post(func() {
 		boot.Armed, m.booted = c.armed, p
 		m.order(guest.Order{Boot: boot})
 		close(ordered)
 	})
 	select {
 	case <-ordered:
-		c.workers.Go(p.write)
-		c.workers.Go(p.watch)
+		c.Go(p.write)
+		c.Go(p.watch)
 		return nil
-	case <-c.ctx.Done():
-		return c.ctx.Err()
+	case <-c.Context().Done():
+		return c.Context().Err()
 	}
 }
 
 // kill returns once all that the node reported is in the inbox.
 func (m *member) kill() error {
 	m.process.doomed.Store(true)
-	if err := m.container.Kill(m.cluster.ctx); err != nil {
+	if err := m.container.Kill(m.cluster.Context()); err != nil {
 		return err
 	}
 	return m.await(m.process.gone, "end")
@@ -84,12 +85,12 @@ func (m *member) kill() error {
 
 func (m *member) pause() error {
 	m.paused = true
-	return m.container.Pause(m.cluster.ctx)
+	return m.container.Pause(m.cluster.Context())
 }
 
 func (m *member) resume() error {
 	m.paused = false
-	return m.container.Resume(m.cluster.ctx)
+	return m.container.Resume(m.cluster.Context())
 }
 
 func (m *member) setClock(skew conduct.Skew) error {
@@ -109,8 +110,8 @@ func (m *member) await(done <-chan struct{}, what string) error {
 	select {
 	case <-done:
 	case <-m.process.gone:
-	case <-m.cluster.ctx.Done():
-		return m.cluster.ctx.Err()
+	case <-m.cluster.Context().Done():
+		return m.cluster.Context().Err()
 	case <-time.After(answerTimeout):
 		return fmt.Errorf("the process of %v did not %s within %v", m.berth.Node, what, answerTimeout)
 	}

@@ -43,14 +43,14 @@ type process struct {
 func (m *member) launch(ctx context.Context) (p *process, err error) {
 	c := m.cluster
 	p = &process{member: m, orders: mailbox.New[guest.Order](), clocks: mailbox.New[chan struct{}](), gone: make(chan struct{})}
-	p.output = output.New(func(line string) { c.inbox.Put(func() { c.conductor.Log(m.berth.Node, line) }) })
+	p.output = output.New(func(line string) { c.Post(func() { c.Conductor.Log(m.berth.Node, line) }) })
 	if p.attached, err = m.container.Attach(ctx, p.output, p.output); err != nil {
 		return nil, err
 	}
-	c.workers.Go(func() {
+	c.Go(func() {
 		select {
 		case <-p.gone:
-		case <-c.ctx.Done():
+		case <-c.Context().Done():
 		}
 		_ = p.attached.Close()
 	})
@@ -114,11 +114,11 @@ func (p *process) watch() {
 	defer close(p.gone)
 	defer p.conn.Close()
 	err := p.read()
-	if err == nil && p.cluster.ctx.Err() == nil {
+	if err == nil && p.cluster.Context().Err() == nil {
 		err = p.ended()
 	}
 	if err != nil {
-		p.cluster.stop(err)
+		p.cluster.Fail(err)
 	}
 }
 
@@ -140,7 +140,7 @@ func (p *process) read() error {
 			close(clocks[0])
 			clocks = clocks[1:]
 		default:
-			p.cluster.inbox.Put(func() { p.tell(report) })
+			p.cluster.Post(func() { p.tell(report) })
 		}
 		if report.Event != nil {
 			recorded++
@@ -159,7 +159,7 @@ const maxUnacknowledged = 64
 
 // tell passes a report to the conductor, on its goroutine.
 func (p *process) tell(report guest.Report) {
-	conductor, node := p.cluster.conductor, p.berth.Node
+	conductor, node := p.cluster.Conductor, p.berth.Node
 	switch {
 	case report.Event != nil:
 		conductor.Record(node, *report.Event)
@@ -180,7 +180,7 @@ func (p *process) tell(report guest.Report) {
 // ended tells a kill from a crash, and both from an outsider's doing, which is no finding.
 func (p *process) ended() error {
 	c, node := p.cluster, p.berth.Node
-	status, err := p.container.Wait(c.ctx)
+	status, err := p.container.Wait(c.Context())
 	if err != nil {
 		return err
 	}
@@ -195,10 +195,10 @@ func (p *process) ended() error {
 	if status == killedStatus && !p.doomed.Load() {
 		return fmt.Errorf("%v was killed from outside the run: by `docker kill` or `docker rm`, or for want of memory", node)
 	}
-	c.inbox.Put(func() {
+	c.Post(func() {
 		p.booted = nil
 		if status != killedStatus {
-			c.conductor.Crashed(node, p.output.Obituary(status))
+			c.Conductor.Crashed(node, p.output.Obituary(status))
 		}
 	})
 	return nil

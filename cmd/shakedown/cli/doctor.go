@@ -16,12 +16,12 @@ import (
 func init() { commands = append(commands, (*app).doctorCommand) }
 
 func (a *app) doctorCommand() *cobra.Command {
-	return &cobra.Command{
+	cmd := &cobra.Command{
 		Use:   "doctor",
 		Short: "Try what runs need on this machine, and say how to mend what is missing",
 		Args:  exactly(),
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			diagnoses := append([]docker.Diagnosis{diagnoseSimulator(cmd), diagnoseStore(a.store)}, docker.Doctor(cmd.Context())...)
+			diagnoses := append([]docker.Diagnosis{diagnoseSimulator(cmd), diagnoseStore(a.store)}, docker.Doctor(cmd.Context(), a.nodeBinary)...)
 			code := exitPass
 			var rows [][]string
 			for _, d := range diagnoses {
@@ -47,6 +47,8 @@ func (a *app) doctorCommand() *cobra.Command {
 			return exit(code)
 		},
 	}
+	a.addNodeBinaryFlag(cmd)
+	return cmd
 }
 
 func diagnoseSimulator(cmd *cobra.Command) docker.Diagnosis {

@@ -9,6 +9,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"strings"
 	"time"
 
 	"github.com/docker/docker/api/types/versions"
@@ -17,6 +18,9 @@ import (
 
 // ErrNoEngine says that no engine answers.
 var ErrNoEngine = errors.New("no Docker engine")
+
+// ErrRefused says that the engine answered a call with an error.
+var ErrRefused = errors.New("the engine refused")
 
 // OldestAPI is the oldest version of the engine's API that runs can use: that of Docker 20.10.
 const OldestAPI = "1.41"
@@ -117,6 +121,8 @@ func (e *Engine) failed(what string, err error) error {
 		return fmt.Errorf("cannot %s: the Docker engine at %s did not answer in time", what, e.Host)
 	case client.IsErrConnectionFailed(err):
 		return fmt.Errorf("cannot %s: %w at %s any more", what, ErrNoEngine, e.Host)
+	case strings.Contains(err.Error(), "Error response from daemon: "): // the client marks these in no other way
+		return fmt.Errorf("cannot %s: %w: %w", what, ErrRefused, err)
 	}
 	return fmt.Errorf("cannot %s: %w", what, err)
 }

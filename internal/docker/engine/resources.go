@@ -116,6 +116,14 @@ func (e *Engine) HasImage(ctx context.Context, name string) (bool, error) {
 	return err == nil, e.failed("look for the image "+name, err)
 }
 
+// Loaded returns when an image was last tagged, by the engine's clock. It is zero if the engine does not say.
+func (e *Engine) Loaded(ctx context.Context, name string) (time.Time, error) {
+	ctx, cancel := reading(ctx)
+	defer cancel()
+	found, err := e.api.ImageInspect(ctx, name)
+	return found.Metadata.LastTagTime, e.failed("look at the image "+name, err)
+}
+
 // LoadImage loads the image name from an archive such as `docker save` writes.
 func (e *Engine) LoadImage(ctx context.Context, name string, archive io.Reader) error {
 	ctx, cancel := context.WithTimeout(ctx, loadTimeout)
@@ -129,9 +137,10 @@ func (e *Engine) LoadImage(ctx context.Context, name string, archive io.Reader) 
 	if err != nil {
 		return e.failed("load the image "+name, err)
 	}
-	// A load that fails half-way still has the status 200.
-	if has, err := e.HasImage(ctx, name); has || err != nil {
-		return err
+	// A load that fails half-way still has the status 200. Tagging the image
+	// proves that it is there, and dates it for Loaded, which a load does not.
+	if err := e.api.ImageTag(ctx, name, name); !errdefs.IsNotFound(err) {
+		return e.failed("load the image "+name, err)
 	}
 	return fmt.Errorf("cannot load the image %s: the engine said %s", name, strings.TrimSpace(string(said)))
 }

@@ -147,6 +147,17 @@ func (b *Berth) Lost() error {
 	}
 }
 
+// Try proves on the berth's sidecar that Pause, Partition, Delay or Loss works.
+func (b *Berth) Try(ctx context.Context, kind history.FaultKind) error {
+	if kind != history.Pause {
+		return b.Sidecar.Try(ctx, kind)
+	}
+	if err := b.container.Pause(ctx); err != nil {
+		return err
+	}
+	return b.container.Resume(ctx)
+}
+
 // CreateNode makes a node's container in its berth, from the image, the
 // command, the environment and the capabilities of a spec.
 func (r *Rig) CreateNode(ctx context.Context, b *Berth, spec engine.Spec) (*engine.Container, error) {
