@@ -34,6 +34,8 @@ const (
 // is one agent's batch of requests. Each request in it has a Commit of its own
 // at each replica, which also names that agent.
 const (
+	// VersionPromise: the server has noted the ballot Prior, and tells its winner so.
+	VersionPromise EventKind = "version-promise"
 	// VersionAccept: the server holds Agent's batch as version Index, under the
 	// ballot Prior, and acknowledges the UPDATE.
 	VersionAccept EventKind = "version-accept"
@@ -41,6 +43,9 @@ const (
 	// version Index, under the ballot Prior. The two agents differ when a winner
 	// finishes what an earlier one began.
 	VersionCommit EventKind = "version-commit"
+	// VoteRestore: the server has started, and read from its disk the versions up
+	// to Index, of which the last may be only accepted, and the ballot Prior.
+	VoteRestore EventKind = "vote-restore"
 	// LocalRead: the server answers the read named by Client and Seq, with no
 	// coordination, from a copy that holds the updates up to Index.
 	LocalRead EventKind = "local-read"

@@ -86,7 +86,7 @@ func (s *server) crashed(g *guest, mark string) bool {
 		return false
 	}
 	e := g.briefcase.Event(history.ActionCrash)
-	e.Text = "the agent was crashed"
+	e.Text = history.InjectedCrash
 	s.env.Record(e)
 	s.release(g)
 	return true

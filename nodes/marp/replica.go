@@ -57,6 +57,7 @@ func openReplica(env nodes.Env, workload string, l *locks) *replica {
 		mustEnd(vote, "vote on disk")
 	}
 	env.Record(history.Event{Kind: history.Restore, Index: r.updates})
+	env.Record(history.Event{Kind: history.VoteRestore, Index: max(r.version, r.pending.Version), Prior: r.promised})
 	return r
 }
 

@@ -27,6 +27,7 @@ func (s *server) onCheck(from nodes.ID, m check) {
 	}
 	s.replica.promise(m.Ballot)
 	s.locks.ballot = max(s.locks.ballot, m.Ballot)
+	s.env.Record(history.Event{Kind: history.VersionPromise, Prior: m.Ballot})
 	s.env.Mark(markPromised)
 	s.env.Send(from, checked{Ballot: m.Ballot, Newer: s.replica.since(m.Version), Pending: s.replica.pending})
 }

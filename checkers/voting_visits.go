@@ -1,0 +1,56 @@
+package checkers
+
+import (
+	"fmt"
+
+	"github.com/shakedown-testbed/shakedown/history"
+)
+
+// checkVisits is theorem 3 of Cao, Chan and Wu: a winner has visited from
+// (N+1)/2 to N servers. It counts the visits that the servers recorded, not
+// those that the agent claims.
+func checkVisits(t *trial) report {
+	type trip struct {
+		servers history.NodeSet
+		faulted bool // it has had its finding
+	}
+	var r report
+	trips := map[string]trip{}
+	least, fewest, most := quorum(&t.h.Plan), t.h.Plan.Nodes, 0
+	wins := 0
+	for i := range t.h.Events {
+		e := &t.h.Events[i]
+		if e.Kind != history.LockQueue && e.Kind != history.LockWon {
+			continue
+		}
+		so := trips[e.Agent]
+		var kind, text string
+		switch visits := so.servers.Len(); {
+		case e.Kind == history.LockQueue && so.servers.Has(e.Node):
+			kind, text = "repeated visit", fmt.Sprintf("%s came to %v a second time at %s, having visited %v.", e.Agent, e.Node, at(e.At), so.servers)
+		case e.Kind == history.LockQueue:
+			so.servers |= history.SetOf(e.Node)
+		case visits < least:
+			kind, text = "too few visits", fmt.Sprintf("%s took the lock by %s at %s, having visited only %v. A winner must visit at least %d of the %d servers.",
+				e.Agent, e.Text, at(e.At), so.servers, least, t.h.Plan.Nodes)
+		default:
+			wins, fewest, most = wins+1, min(fewest, visits), max(most, visits)
+		}
+		if kind != "" && !so.faulted {
+			so.faulted = true
+			r.findings = append(r.findings, history.Finding{
+				Kind: kind, Subject: "agent " + e.Agent, Agent: e.Agent, Text: text, At: e.At, Events: []int{i}, Nodes: so.servers,
+			})
+		}
+		trips[e.Agent] = so
+	}
+	visited := fmt.Sprint(fewest)
+	if most > fewest {
+		visited = fmt.Sprintf("%d to %d", fewest, most)
+	}
+	r.summary = fmt.Sprintf("The lock was won %s, after visits to %s of the %s.", count(wins, "time"), visited, count(t.h.Plan.Nodes, "server"))
+	if wins == 0 && len(r.findings) == 0 {
+		r.unknown = "No agent won the lock."
+	}
+	return r
+}
