@@ -1,9 +1,6 @@
 package nap
 
-import (
-	"slices"
-	"time"
-)
+import "slices"
 
 // relay is a pad's obligation in one broadcast (section 4.2): to see that every
 // live pad after its position gets the handover. It holds whatever becomes of
@@ -53,32 +50,33 @@ func (p *pad) onUpdate(u update) {
 		refused = true
 		p.env.Mark(markRefused)
 	}
-	p.send(h.at(u.From), ack{To: seat{h.ID, u.From}, Refused: refused})
+	p.send(h.at(u.From), ack{To: seat{h.ID, u.From}, From: u.To, Refused: refused})
 }
 
 // accept takes up this pad's part in a handover, unless it comes too late.
 //
-// A pad on the route gives up the parent leg for its successors, so it accepts
-// at most one handover of each leg. Rival handovers pass the surviving pads in
-// the same order, and the first of those decides between them.
+// A pad on the route gives up the parent leg for its successors, and lets only
+// one handover of each leg pass. Rival handovers meet the surviving pads in the
+// same order, so the first of those decides between them.
 func (p *pad) accept(u update) bool {
 	h := &u.Handover
 	if u.To < len(h.Legs) {
-		d := &duty{id: legID{h.ID, u.To}, leg: h.Legs[u.To]}
-		p.take(d)
-		p.review(d)
+		p.take(&duty{id: legID{h.ID, u.To}, leg: h.Legs[u.To]})
 		return true
 	}
-	parent := p.duty(h.Parent)
-	if parent == nil || parent.handedOver && h.ID.Sender != p.self {
+	if p.refuses(h) {
 		return false
 	}
+	p.successors.put(h.Parent, h.ID)
 	for i, l := range h.Legs {
 		if rank := slices.Index(l.Group, p.self); rank > 0 {
 			p.take(&duty{id: legID{h.ID, i}, leg: l, rank: rank, hostMissed: u.Missed>>i&1 != 0})
 		}
 	}
-	p.drop(parent)
+	// A pad that was passed over by mistake may not have the parent yet.
+	if parent := p.duty(h.Parent); parent != nil {
+		p.drop(parent)
+	}
 	return true
 }
 
@@ -117,23 +115,10 @@ func (p *pad) sendUpdate(r *relay) {
 	p.send(r.at(r.next), update{Handover: r.handover, From: r.position, To: r.next, Missed: r.missed})
 }
 
-// isStable reports whether the new hosts may start, once all before r.next have the handover.
-//
-// The paper lets them when the new guards have it. But a guard that is about to
-// leave still holds the old briefcase, and if the pads ahead of it crash now, it
-// recovers an action whose successor has begun. So the repair waits for it too.
-func (p *pad) isStable(r *relay) bool {
-	for position := r.next; position < r.length(); position++ {
-		stays := func(l leg) bool { return slices.Contains(l.Group, r.at(position)) }
-		if !p.published || slices.ContainsFunc(r.Legs, stays) {
-			return false
-		}
-	}
-	return true
-}
-
+// onAck heeds only the pad that the relay waits for. One that was passed over
+// as dead cannot speak for those behind it, which have been asked directly.
 func (p *pad) onAck(a ack) {
-	if r := p.relay(a.To); r != nil {
+	if r := p.relay(a.To); r != nil && a.From == r.next {
 		p.finish(r, a.Refused)
 	}
 }
@@ -143,7 +128,7 @@ func (p *pad) finish(r *relay, refused bool) {
 	p.relays = slices.DeleteFunc(p.relays, func(other *relay) bool { return other == r })
 	p.answers.put(r.seat(), refused)
 	for _, position := range r.upstream {
-		p.send(r.at(position), ack{To: seat{r.ID, position}, Refused: refused})
+		p.send(r.at(position), ack{To: seat{r.ID, position}, From: r.position, Refused: refused})
 	}
 	for i := range r.Legs {
 		switch d := p.duty(legID{r.ID, i}); {
@@ -154,24 +139,4 @@ func (p *pad) finish(r *relay, refused bool) {
 			p.drop(d)
 		}
 	}
-}
-
-// answers remembers how this pad's relays ended. When a pad dies, the one before
-// it sends the update again, perhaps after the agent has come and gone.
-type answers struct{ recent, older map[seat]bool }
-
-func (a *answers) put(s seat, refused bool) { a.recent[s] = refused }
-
-func (a *answers) get(s seat) (refused, ok bool) {
-	if refused, ok = a.recent[s]; !ok {
-		refused, ok = a.older[s]
-	}
-	return refused, ok
-}
-
-// forgetOldAnswers keeps each answer for longer than an update can be repeated,
-// which is one time-out and a bit for each position in its line.
-func (p *pad) forgetOldAnswers() {
-	p.answers = answers{recent: map[seat]bool{}, older: p.answers.recent}
-	p.env.After(max(time.Minute, time.Duration(4*p.cfg.Nodes)*p.timeout), p.forgetOldAnswers)
 }

@@ -18,6 +18,9 @@ type duty struct {
 	handedOver bool // this pad has begun to broadcast the leg's successors
 	dropped    bool
 
+	lingers bool            // it was here at the last roll call
+	absent  history.NodeSet // the live pads ahead that no longer hold the leg
+
 	run    *place.Run
 	result *place.Result
 }
@@ -38,9 +41,14 @@ func (p *pad) duty(id legID) *duty {
 	return nil
 }
 
+// take begins a duty, unless news of the leg's end has overtaken the leg.
 func (p *pad) take(d *duty) {
+	if _, over := p.successors.get(d.id); over {
+		return
+	}
 	p.duties = append(p.duties, d)
 	p.recordHold(d)
+	p.review(d)
 }
 
 func (p *pad) recordHold(d *duty) {
@@ -119,7 +127,7 @@ func (p *pad) review(d *duty) {
 // elected is the election of section 4.2: a guard's turn comes when all ahead of it are dead.
 func (p *pad) elected(d *duty) bool {
 	for rank, m := range d.Group[:d.rank] {
-		if !p.dead(m) && (rank > 0 || !d.hostMissed) {
+		if gone := p.dead(m) || d.absent.Has(m.Node) || rank == 0 && d.hostMissed; !gone {
 			return false
 		}
 	}
@@ -127,7 +135,7 @@ func (p *pad) elected(d *duty) bool {
 }
 
 func (p *pad) start(d *duty) {
-	job := place.Job{
+	d.run = p.place.Start(place.Job{
 		Briefcase: d.Briefcase, Failure: d.Failure, Optimistic: !d.stable,
 		BeginMark: markActionBegun, EndMark: markActionEnding,
 		Done: func(result place.Result) {
@@ -137,11 +145,7 @@ func (p *pad) start(d *duty) {
 			}
 			p.review(d)
 		},
-	}
-	if len(d.Group) == 1 {
-		job.BeginMark, job.EndMark = markUnguarded, ""
-	}
-	d.run = p.place.Start(job)
+	})
 }
 
 func nodesOf(members []member) history.NodeSet {

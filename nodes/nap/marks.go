@@ -5,7 +5,6 @@ import "github.com/shakedown-testbed/shakedown/nodes"
 const (
 	markActionBegun     = "nap.action.begun"
 	markActionEnding    = "nap.action.ending"
-	markUnguarded       = "nap.action.unguarded"
 	markHandoverBegun   = "nap.handover.begun"
 	markUpdateReceived  = "nap.update.received"
 	markUpdateSent      = "nap.update.sent"
@@ -21,9 +20,8 @@ const (
 )
 
 var marks = []nodes.Mark{
-	{Name: markActionBegun, Agent: true, About: "a guarded action or recovery is about to run"},
-	{Name: markActionEnding, Agent: true, About: "a guarded action or recovery has run all of its code"},
-	{Name: markUnguarded, Agent: true, Witness: true, About: "an action or recovery with no guard is about to run"},
+	{Name: markActionBegun, Agent: true, About: "an action or recovery is about to run"},
+	{Name: markActionEnding, Agent: true, About: "an action or recovery has run all of its code"},
 	{Name: markHandoverBegun, About: "a pad is about to broadcast a briefcase"},
 	{Name: markUpdateReceived, About: "a pad has taken a briefcase, and not yet passed it on"},
 	{Name: markUpdateSent, About: "a pad has passed a briefcase to the next in line"},

@@ -101,6 +101,7 @@ func (u update) Size() int {
 // else one of them refused it.
 type ack struct {
 	To      seat
+	From    int
 	Refused bool
 }
 
@@ -109,3 +110,9 @@ type stable struct{ Leg legID }
 
 // exited tells a guard of an agent's last leg that the agent has ended.
 type exited struct{ Leg legID }
+
+// rollCall asks a pad ahead in a leg's group whether it still holds the leg.
+type rollCall struct{ Leg legID }
+
+// absent answers a rollCall with no. A pad that holds the leg says nothing.
+type absent struct{ Leg legID }

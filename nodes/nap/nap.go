@@ -35,10 +35,6 @@ var (
 		Name: "optimistic", Default: "false", Choices: []string{"false", "true"},
 		About: "start an action before its briefcase is stable",
 	}
-	variantOption = nodes.Option{
-		Name: "variant", Default: "repaired", Choices: []string{"repaired", "published"},
-		About: "published calls a briefcase stable before the guard that leaves has heard of it",
-	}
 )
 
 // Systems returns nap, whose landing pads run the given actions.
@@ -52,7 +48,7 @@ func Systems(actions agent.Library) []nodes.System {
 			place.StagesOption, place.StageTimeOption, place.SizeOption, detect.Option,
 		},
 		Marks:    marks,
-		Messages: []nodes.Message{detect.Heartbeat{}, update{}, ack{}, stable{}, exited{}},
+		Messages: []nodes.Message{detect.Heartbeat{}, update{}, ack{}, stable{}, exited{}, rollCall{}, absent{}},
 		Defaults: func(o nodes.Options) nodes.Size {
 			return nodes.Size{Nodes: max(5, o.Int(guardsOption.Name)+1), Rate: 2}
 		},

@@ -27,7 +27,11 @@ type pad struct {
 	duties    []*duty  // oldest first
 	relays    []*relay // oldest first
 	handovers int64
-	answers   answers
+	// answers says whether a broadcast was refused, once this pad's part in it is
+	// over. When a pad dies, the one before it sends the update again.
+	answers memory[seat, bool]
+	// successors holds the handover that has ended a leg, or zero if the agent ended with it.
+	successors memory[legID, handoverID]
 	// hearsay holds the incarnations that this pad knows of only through others:
 	// false while it waits to hear from one, and true once it has given up.
 	hearsay map[member]bool
@@ -50,7 +54,8 @@ func (p *pad) Start(env nodes.Env) {
 	p.detector = detect.Start(env, p.cfg, p)
 	p.place = place.Open(env, p.cfg, p.actions)
 	p.self = member{p.cfg.Self, p.detector.Incarnation(p.cfg.Self)}
-	p.forgetOldAnswers()
+	p.forget()
+	p.callRoll()
 }
 
 // Receive implements nodes.Node.
@@ -66,9 +71,11 @@ func (p *pad) Receive(from nodes.ID, m nodes.Message) {
 	case stable:
 		p.onStable(m.Leg)
 	case exited:
-		if d := p.duty(m.Leg); d != nil {
-			p.exit(d)
-		}
+		p.onExited(m.Leg)
+	case rollCall:
+		p.onRollCall(from, m.Leg)
+	case absent:
+		p.onAbsent(from, m.Leg)
 	case nodes.Request:
 		if m.Call.F == history.Launch {
 			p.launch(m)
@@ -95,9 +102,9 @@ func (p *pad) launch(request nodes.Request) {
 		return
 	}
 	d := &duty{id: legID{Handover: p.nextHandover()}, leg: leg{Briefcase: first, Group: []member{p.self}}}
+	d.stable = true
 	p.take(d)
 	p.env.Send(request.Client, nodes.Reply{Seq: request.Seq, Outcome: history.OK})
-	p.onStable(d.id)
 }
 
 func (p *pad) nextHandover() handoverID {

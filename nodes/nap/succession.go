@@ -48,7 +48,7 @@ func (p *pad) takeOver(d *duty) {
 	default:
 		p.env.Mark(markUndelivered)
 	}
-	p.retry(d, "host "+d.Group[0].Node.String()+" crashed")
+	p.retry(d, "host "+d.Group[0].Node.String()+" failed")
 }
 
 // retry hands a step that has failed to the first guard on which the agent has
@@ -104,5 +104,6 @@ func (p *pad) handOver(d *duty, how string, legs ...leg) {
 	}
 	p.env.Mark(markHandoverBegun)
 	h := handover{ID: p.nextHandover(), Parent: d.id, Legs: legs, Route: d.Group[d.rank:]}
+	p.successors.put(d.id, h.ID)
 	p.startRelay(&relay{handover: h, position: senderPosition})
 }
