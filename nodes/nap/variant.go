@@ -17,10 +17,11 @@ var variantOption = nodes.Option{
 }
 
 // refuses reports whether this pad stands by another successor of the same leg.
-// As published, a guard takes any newer briefcase, even once it has been elected.
+// As published, a guard takes the briefcase of a newer step, even once it has been elected.
 func (p *pad) refuses(h *handover) bool {
 	first, taken := p.successors.get(h.Parent)
-	return taken && first != h.ID && !p.published
+	newer := h.Legs[0].Failure == ""
+	return taken && first != h.ID && (!p.published || !newer)
 }
 
 // isStable reports whether the new hosts may start, once all before r.next have

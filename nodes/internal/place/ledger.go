@@ -13,13 +13,11 @@ const (
 
 // entry is the disk's record of one run.
 type entry struct {
-	_       struct{} `cbor:",toarray"`
 	Work    history.Work
 	Changes []change // those not yet made to the files
 }
 
 type change struct {
-	_       struct{} `cbor:",toarray"`
 	File    string
 	Content string
 	Remove  bool
@@ -32,9 +30,7 @@ func ledgerKey(run int64) string { return fmt.Sprintf("%s%014x", ledgerPrefix, r
 func (p *Place) Ledger() []history.Work {
 	var ledger []history.Work
 	for _, key := range p.env.Disk().Keys(ledgerPrefix) {
-		var e entry
-		decode(p.env.Disk().Get(key), &e)
-		ledger = append(ledger, e.Work)
+		ledger = append(ledger, decodeEntry(p.env.Disk().Get(key)).Work)
 	}
 	return ledger
 }
@@ -53,8 +49,7 @@ func (p *Place) settle(run int64, state history.WorkState, kind history.EventKin
 	if data == nil {
 		panic(fmt.Sprintf("run %d cannot be %s: it did not finish at this place", run, state))
 	}
-	var e entry
-	decode(data, &e)
+	e := decodeEntry(data)
 	switch e.Work.State {
 	case state:
 	case history.Tentative:
@@ -81,7 +76,7 @@ func (p *Place) save(e *entry) {
 	if e.Work.State != history.Tentative {
 		e.Changes = nil
 	}
-	disk.Put(ledgerKey(e.Work.Run), encode(e))
+	disk.Put(ledgerKey(e.Work.Run), encodeEntry(e))
 	disk.Sync()
 }
 

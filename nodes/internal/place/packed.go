@@ -1,11 +1,10 @@
 package place
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
-
-	"github.com/fxamacker/cbor/v2"
 
 	"github.com/shakedown-testbed/shakedown/history"
 	"github.com/shakedown-testbed/shakedown/nodes"
@@ -26,47 +25,25 @@ type Packed struct {
 	NumGuards  int
 	RallyPoint []nodes.ID
 
+	// State is the rest of the briefcase.
 	State []byte
 	// Cargo stays apart from State, so that the simulator need not copy it.
 	Cargo []byte
 }
 
-// state is the part of a briefcase that the header of a Packed does not hold.
-type state struct {
-	_        struct{} `cbor:",toarray"`
-	Host     []int32
-	Code     []string
-	Recovery []string
-	Folders  map[string]history.Value
-}
-
-// Sorted keys keep map order out of the bytes. Go's strings need not be UTF-8,
-// so the decoder takes any.
-var (
-	encoding, _ = cbor.EncOptions{Sort: cbor.SortBytewiseLexical}.EncMode()
-	decoding, _ = cbor.DecOptions{UTF8: cbor.UTF8DecodeInvalid, MaxNestedLevels: 1024}.DecMode()
-)
-
 // Pack serializes b as it is, for its current Version, with no code or host to go to.
 func Pack(b *agent.Briefcase) Packed {
 	return Packed{
 		Agent: b.ID, Step: b.Version, NumGuards: b.NumGuards, RallyPoint: slices.Clone(b.RallyPoint), Cargo: b.Cargo,
-		State: encode(state{Host: convert[int32](b.Host), Code: b.Code, Recovery: b.Recovery, Folders: b.Folders}),
+		State: encodeState(b),
 	}
 }
 
 // Unpack returns a fresh copy of the briefcase.
 func (p Packed) Unpack() *agent.Briefcase {
-	var s state
-	decode(p.State, &s)
-	if s.Folders == nil {
-		s.Folders = map[string]history.Value{}
-	}
-	return &agent.Briefcase{
-		ID: p.Agent, Version: p.Step, Cargo: p.Cargo,
-		Host: convert[nodes.ID](s.Host), Code: s.Code, Recovery: s.Recovery,
-		NumGuards: p.NumGuards, RallyPoint: slices.Clone(p.RallyPoint), Folders: s.Folders,
-	}
+	b := &agent.Briefcase{ID: p.Agent, Version: p.Step, NumGuards: p.NumGuards, RallyPoint: slices.Clone(p.RallyPoint), Cargo: p.Cargo}
+	decodeState(p.State, b)
+	return b
 }
 
 // Size returns about how many bytes p takes on the wire.
@@ -82,10 +59,8 @@ func (p Packed) Event(kind history.EventKind) history.Event {
 
 // advance applies the operation that ends an action to b, and packs the result.
 func (p *Place) advance(b *agent.Briefcase, op agent.Op, source int64) (Packed, error) {
-	for _, id := range slices.Concat(b.Host, b.RallyPoint) {
-		if !history.AllNodes(p.cfg.Nodes).Has(id) {
-			return Packed{}, fmt.Errorf("the briefcase names host %d, but the hosts are 1 to %d", id, p.cfg.Nodes)
-		}
+	if err := cmp.Or(p.checkHosts(b.Host), p.checkHosts(b.RallyPoint)); err != nil {
+		return Packed{}, err
 	}
 	var host nodes.ID
 	var action, recovery string
@@ -113,25 +88,11 @@ func (p *Place) advance(b *agent.Briefcase, op agent.Op, source int64) (Packed, 
 	return next, nil
 }
 
-func convert[U, T ~int32](ids []T) []U {
-	var converted []U
-	for _, id := range ids {
-		converted = append(converted, U(id))
+func (p *Place) checkHosts(hosts []nodes.ID) error {
+	for _, id := range hosts {
+		if !history.AllNodes(p.cfg.Nodes).Has(id) {
+			return fmt.Errorf("the briefcase names host %d, but the hosts are 1 to %d", id, p.cfg.Nodes)
+		}
 	}
-	return converted
-}
-
-// encode and decode see only this package's own types and bytes, so an error is a bug.
-func encode(v any) []byte {
-	data, err := encoding.Marshal(v)
-	if err != nil {
-		panic(err)
-	}
-	return data
-}
-
-func decode(data []byte, v any) {
-	if err := decoding.Unmarshal(data, v); err != nil {
-		panic(err)
-	}
+	return nil
 }
