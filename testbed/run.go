@@ -178,5 +178,6 @@ func (s Settings) save(run *store.Run) error {
 		return nil
 	}
 	run.Build = build.Info()
+	s.traceMessages(run)
 	return store.Save(s.Store, run)
 }

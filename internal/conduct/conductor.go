@@ -96,12 +96,13 @@ func (c *Conductor) Log(node history.ID, text string) {
 // Count notes that nodes have reached a mark n more times.
 func (c *Conductor) Count(mark string, n int) { c.h.Marks[mark] += n }
 
-func (c *Conductor) now() time.Duration { return c.cluster.Now() - c.origin }
+// Now returns the time as the history counts it.
+func (c *Conductor) Now() time.Duration { return c.cluster.Now() - c.origin }
 
 // stamp returns the time for the next record. No two are equal, so the order
 // of any two records can be read from their times alone.
 func (c *Conductor) stamp() time.Duration {
-	c.last = max(c.now(), c.last+1)
+	c.last = max(c.Now(), c.last+1)
 	return c.last
 }
 

@@ -18,7 +18,7 @@ type crowd struct {
 func (c *Conductor) admitClients() {
 	for ; c.arrived < len(c.plan.Clients) && !c.over; c.arrived++ {
 		planned := c.plan.Clients[c.arrived]
-		if wait := planned.At - c.now(); wait > 0 {
+		if wait := planned.At - c.Now(); wait > 0 {
 			c.after(wait, c.admitClients)
 			return
 		}

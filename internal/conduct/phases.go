@@ -57,7 +57,7 @@ func (c *Conductor) form() {
 
 // drain waits, up to the bound, for the work that is still under way.
 func (c *Conductor) drain() {
-	left := c.h.Healed + c.plan.Contract.Bound - c.now()
+	left := c.h.Healed + c.plan.Contract.Bound - c.Now()
 	busy := len(c.present) > 0 || c.workload.Busy != nil && c.workload.Busy(c.History())
 	if busy && left > 0 {
 		c.after(min(left, drainPoll), c.drain)

@@ -43,6 +43,7 @@ type packet struct {
 	peer    history.ID // the client, on a link to or from end zero
 	// The lives of the sender and the receiver when it was sent.
 	fromLife, toLife int32
+	traced           int32 // its number in the trace, if any
 }
 
 func (l *link) betweenNodes() bool { return l.from != 0 && l.to != 0 && l.from != l.to }
@@ -106,6 +107,9 @@ func (s *simulator) encoded(m nodes.Message) nodes.Message {
 }
 
 func (s *simulator) transmit(l *link, p packet) {
+	if s.tracer != nil {
+		p.traced = s.tracer.sent(l, p.message)
+	}
 	if l.to != 0 {
 		to := s.nodes[l.to]
 		if to.env == nil {
@@ -184,6 +188,9 @@ func (s *simulator) deliver(l *link, p packet) {
 		from = p.peer
 	}
 	if to := s.nodes[l.to]; to.env != nil && to.lives == p.toLife {
+		if p.traced != 0 {
+			s.tracer.arrived(p.traced)
+		}
 		to.accept(input{from: from, message: p.message})
 	}
 }

@@ -30,6 +30,8 @@ type Options struct {
 	Progress func(now time.Duration)
 	// Events, if set, gets the number of events that the run took.
 	Events *int
+	// Trace has the history keep the messages between nodes around these moments.
+	Trace []time.Duration
 }
 
 type simulator struct {
@@ -38,6 +40,7 @@ type simulator struct {
 	options   Options
 	conductor *conduct.Conductor
 	codec     *wire.Codec
+	tracer    *tracer // nil unless Options.Trace is set
 
 	now     time.Duration
 	queue   queue
@@ -63,6 +66,7 @@ func Run(ctx context.Context, plan *history.Plan, system nodes.System, workload 
 		s.nodes[id] = newNode(s, id)
 	}
 	s.connect()
+	s.tracer = newTracer(s)
 	s.conductor = conduct.New(plan, workload, cluster{s})
 	if options.Reuse != nil {
 		s.conductor.Reuse(options.Reuse)
@@ -80,7 +84,7 @@ func Run(ctx context.Context, plan *history.Plan, system nodes.System, workload 
 	}
 	s.marks.report(s.conductor)
 	h := s.conductor.Close()
-	h.Digest = digest(s.digest, h)
+	h.Digest, h.Messages = digest(s.digest, h), s.tracer.messages()
 	if options.Events != nil {
 		*options.Events = s.events
 	}
