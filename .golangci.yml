@@ -102,6 +102,7 @@ linters:
             - github.com/shakedown-testbed/shakedown/store
             - github.com/shakedown-testbed/shakedown/reports
             - github.com/shakedown-testbed/shakedown/internal/experiment/result
+            - github.com/shakedown-testbed/shakedown/internal/night
           deny: *ours
         testbed:
           files: ["${base-path}/testbed/**", "!$test"]

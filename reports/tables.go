@@ -13,12 +13,12 @@ import (
 // Runs prints a table of runs, and under it what is wrong with each damaged one.
 func Runs(w io.Writer, runs []store.Summary) {
 	if len(runs) == 0 {
-		say(w, "No runs yet. Make one with: shakedown run SYSTEM")
+		words.Say(w, "No runs yet. Make one with: shakedown run SYSTEM")
 		return
 	}
 	var rows [][]string
 	for _, s := range runs {
-		row := []string{shortID(s.ID), s.Started.Local().Format(time.DateTime), string(s.Status), "", "", "", "", "", ""}
+		row := []string{words.ShortID(s.ID), s.Started.Local().Format(time.DateTime), string(s.Status), "", "", "", "", "", ""}
 		if s.Status != store.Damaged {
 			faults := 0
 			for _, n := range s.Faults {
@@ -32,7 +32,7 @@ func Runs(w io.Writer, runs []store.Summary) {
 	Table(w, []string{"run", "started", "status", "system", "backend", "seed", "ops", "faults", "verdict"}, rows)
 	for _, s := range runs {
 		if s.Status == store.Damaged {
-			say(w, "%s", s.Error)
+			words.Say(w, "%s", s.Error)
 		}
 	}
 }
@@ -43,7 +43,7 @@ func Runs(w io.Writer, runs []store.Summary) {
 func Faults(w io.Writer, run *store.Run) {
 	h := run.History
 	if len(h.Windows) == 0 {
-		say(w, "No fault began.")
+		words.Say(w, "No fault began.")
 		return
 	}
 	header := []string{"from", "to", "fault"}

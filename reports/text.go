@@ -25,9 +25,9 @@ const cellWidth = 68
 // marks that reorder text and bytes that are not UTF-8 become Go escapes.
 func Printable(s string) string { return words.Printable(s) }
 
-// Command returns the line that runs shakedown with args, such as a plan's
-// Repeat, quoted for the shell.
-func Command(args []string) string { return words.Command(args) }
+// Command returns the line that runs a program with args, such as a plan's
+// Program and Repeat, quoted for the shell. An empty program is shakedown.
+func Command(program string, args []string) string { return words.Command(program, args) }
 
 // Table prints a table. A cell may hold several lines; long ones wrap between
 // words, and all are made printable.

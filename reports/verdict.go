@@ -10,31 +10,29 @@ import (
 	"github.com/shakedown-testbed/shakedown/store"
 )
 
-const (
-	maxFindings     = 5  // groups of alike findings that Verdict prints
-	maxFindingLines = 30 // of a finding's text, which may hold a stack
-)
+// maxFindings bounds the groups of alike findings that Verdict prints.
+const maxFindings = 5
 
 // Verdict prints what a run was, its checks, notes and findings, and its
 // verdict. For a run that did not pass, it ends with the command that repeats it.
 func Verdict(w io.Writer, run *store.Run) {
 	s := run.Summary()
-	say(w, "%s, seed %d: %s workload on %s (%s), run %s",
-		s.System, s.Seed, s.Workload, words.Count(s.Nodes, "node"), s.Backend, shortID(s.ID))
-	say(w, "%s, %s, %s", words.Ops(s), words.Faults(s), words.Lifetime(s))
+	words.Say(w, "%s, seed %d: %s workload on %s (%s), run %s",
+		s.System, s.Seed, s.Workload, words.Count(s.Nodes, "node"), s.Backend, words.ShortID(s.ID))
+	words.Say(w, "%s, %s, %s", words.Ops(s), words.Faults(s), words.Lifetime(s))
 	if run.Result != nil {
 		judgement(w, run.History, run.Result)
 	}
 	fmt.Fprintln(w)
 	if run.Error != "" {
-		indented(w, "Harness error: ", run.Error)
+		words.Indent(w, "Harness error: ", run.Error)
 	}
 	if run.Status == store.Interrupted && run.Result != nil {
-		say(w, "The run was interrupted, so this judges only what happened until then.")
+		words.Say(w, "The run was interrupted, so this judges only what happened until then.")
 	}
-	say(w, "%s  %s", strings.ToUpper(string(s.Verdict)), words.Conclusion(run))
+	words.Say(w, "%s  %s", strings.ToUpper(string(s.Verdict)), words.Conclusion(run))
 	if s.Verdict != history.Passed && len(s.Repeat) > 0 {
-		say(w, "Repeat: %s", Command(s.Repeat))
+		words.Say(w, "Repeat: %s", Command(s.Program, s.Repeat))
 	}
 }
 
@@ -47,7 +45,7 @@ func judgement(w io.Writer, h *history.History, result *history.Result) {
 		Table(w, []string{"check", "verdict", "summary"}, rows)
 	}
 	for _, note := range result.Notes {
-		indented(w, "Note: ", note)
+		words.Indent(w, "Note: ", note)
 	}
 	left := len(result.Findings)
 	groups := words.Groups(result.Findings)
@@ -55,56 +53,33 @@ func judgement(w io.Writer, h *history.History, result *history.Result) {
 		fmt.Fprintln(w)
 		Finding(w, h, group.Finding)
 		if n := len(group.Alike); n > 0 {
-			say(w, "  (and %s more like it, the last at %s)", words.Number(n), words.Time(group.Alike[n-1].At))
+			words.Say(w, "  (and %s more like it, the last at %s)", words.Number(n), words.Time(group.Alike[n-1].At))
 		}
 		left -= 1 + len(group.Alike)
 	}
 	if left > 0 {
 		fmt.Fprintln(w)
-		say(w, "The report has %s of other kinds.", words.Count(left, "more finding"))
+		words.Say(w, "The report has %s of other kinds.", words.Count(left, "more finding"))
 	}
 }
 
 // Finding prints one finding: what happened, the faults then in force, its
 // excuse if it has one, and the command that repeats its run.
 func Finding(w io.Writer, h *history.History, f history.Finding) {
-	say(w, "%s", strings.TrimSpace(strings.ToUpper(string(f.Verdict))+"  "+f.Check+"  "+f.Subject))
-	indented(w, "  ", f.Text)
+	words.Say(w, "%s", strings.TrimSpace(strings.ToUpper(string(f.Verdict))+"  "+f.Check+"  "+f.Subject))
+	words.Indent(w, "  ", f.Text)
 	if h == nil {
 		h = &history.History{}
 	}
 	if faults := words.InForce(h, f); len(faults) > 0 {
-		say(w, "  Then in force: %s.", strings.Join(faults, "; "))
+		words.Say(w, "  Then in force: %s.", strings.Join(faults, "; "))
 	} else if h.Plan.Nodes > 0 { // a history from another tool does not say
-		say(w, "  Then in force: no fault.")
+		words.Say(w, "  Then in force: no fault.")
 	}
 	if f.Excuse != nil {
-		indented(w, "  Assumption broken: ", f.Excuse.Text)
+		words.Indent(w, "  Assumption broken: ", f.Excuse.Text)
 	}
 	if len(h.Plan.Repeat) > 0 {
-		say(w, "  Repeat: %s", Command(h.Plan.Repeat))
+		words.Say(w, "  Repeat: %s", Command(h.Plan.Program, h.Plan.Repeat))
 	}
-}
-
-// say prints one line, whatever its arguments hold.
-func say(w io.Writer, format string, args ...any) {
-	fmt.Fprintln(w, Printable(fmt.Sprintf(format, args...)))
-}
-
-// indented prints a text whose later lines are set in, so that none can pass
-// for a line of ours.
-func indented(w io.Writer, lead, text string) {
-	lines := words.Lines(text)
-	if extra := len(lines) - maxFindingLines; extra > 1 {
-		lines = append(lines[:maxFindingLines], fmt.Sprintf("(%d more lines)", extra))
-	}
-	fmt.Fprintln(w, lead+strings.Join(lines, "\n    "))
-}
-
-// shortID returns the first group of a UUID, which commands take for the whole.
-func shortID(id string) string {
-	if len(id) == 36 && id[8] == '-' {
-		return id[:8]
-	}
-	return id
 }

@@ -26,8 +26,9 @@ type Summary struct {
 	Workload string    `json:"workload"`
 	Nodes    int       `json:"nodes"`
 	Findings int       `json:"findings"`
-	Repeat   []string  `json:"repeat,omitempty"` // as in the plan
-	Started  time.Time `json:"started"`          // for a damaged file, when it was last written
+	Program  string    `json:"program,omitempty"` // with Repeat, as in the plan
+	Repeat   []string  `json:"repeat,omitempty"`
+	Started  time.Time `json:"started"` // for a damaged file, when it was last written
 	Build    Build     `json:"build"`
 	// Error is the run's harness error, or why its file cannot be read.
 	Error string `json:"error,omitempty"`
@@ -57,7 +58,7 @@ func (r *Run) Summary() Summary {
 	}
 	if h := r.History; h != nil {
 		s.System, s.Backend, s.Seed = h.Plan.System, h.Plan.Backend, h.Plan.Seed
-		s.Workload, s.Nodes, s.Repeat = h.Plan.Workload, h.Plan.Nodes, h.Plan.Repeat
+		s.Workload, s.Nodes, s.Program, s.Repeat = h.Plan.Workload, h.Plan.Nodes, h.Plan.Program, h.Plan.Repeat
 		s.Digest, s.Ops, s.Seconds.Run = h.Digest, countOps(h.Ops), lifetime(h).Seconds()
 		began := map[int]bool{}
 		for _, w := range h.Windows {

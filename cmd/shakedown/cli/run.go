@@ -109,5 +109,5 @@ func repeatLine(run *store.Run) string {
 	if run.Result != nil && run.Result.Verdict == history.Passed || len(run.History.Plan.Repeat) == 0 {
 		return ""
 	}
-	return "Repeat: " + reports.Command(run.History.Plan.Repeat)
+	return "Repeat: " + reports.Command(run.History.Plan.Program, run.History.Plan.Repeat)
 }

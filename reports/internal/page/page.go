@@ -35,8 +35,8 @@ type Template struct {
 // are joined into one strict scope. It panics if body does not parse.
 //
 // The body may use {{template "verdict" V}} for a verdict's badge,
-// {{template "command" ARGS}} for a shakedown command with a copy button, and
-// these functions: text (makes control characters visible), time, span,
+// {{template "command" (command PROGRAM ARGS)}} for a command with a copy button,
+// and these functions: text (makes control characters visible), time, span,
 // number and count, which are those of package words.
 func New(body string, scripts ...string) *Template {
 	html := template.Must(template.New("shell").Funcs(template.FuncMap{
@@ -50,8 +50,9 @@ func New(body string, scripts ...string) *Template {
 // Content is what one page shows.
 type Content struct {
 	Title string
-	Body  any // the body template's dot
-	Data  any // what the scripts get from pageData(), as JSON
+	Home  string // the address of the page that lists this one, if any
+	Body  any    // the body template's dot
+	Data  any    // what the scripts get from pageData(), as JSON
 }
 
 // Write writes a whole page.

@@ -4,6 +4,7 @@
 package words
 
 import (
+	"cmp"
 	"fmt"
 	"strconv"
 	"strings"
@@ -55,9 +56,12 @@ func Clip(s string, n int) string {
 	return s
 }
 
-// Command returns the line that runs shakedown with args in a shell.
-func Command(args []string) string {
-	line := "shakedown"
+// Command returns the line that runs a program, or else shakedown, with args in a shell.
+func Command(program string, args []string) string {
+	line := quote(cmp.Or(program, "shakedown"))
+	if line == program && strings.Contains(line, "=") {
+		line = "'" + line + "'" // or the shell would take it for an assignment
+	}
 	for _, arg := range args {
 		line += " " + quote(arg)
 	}
@@ -111,6 +115,14 @@ func Count(n int, thing string) string {
 		thing += "s"
 	}
 	return Number(n) + " " + thing
+}
+
+// List joins items as in "a, b and c".
+func List(items []string) string {
+	if len(items) < 2 {
+		return strings.Join(items, "")
+	}
+	return strings.Join(items[:len(items)-1], ", ") + " and " + items[len(items)-1]
 }
 
 // Pick returns the items at the given indexes. It skips an index that is out

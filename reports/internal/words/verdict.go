@@ -39,6 +39,14 @@ func InForce(h *history.History, f history.Finding) []string {
 	return faults
 }
 
+// ShortID returns the first group of a UUID, which commands take for the whole.
+func ShortID(id string) string {
+	if len(id) == 36 && id[8] == '-' {
+		return id[:8]
+	}
+	return id
+}
+
 // Conclusion says in a sentence why a run has its verdict.
 func Conclusion(run *store.Run) string {
 	if run.Result == nil {
@@ -73,13 +81,13 @@ func Conclusion(run *store.Run) string {
 }
 
 func promises(names []string) string {
-	switch n := len(names); n {
+	switch len(names) {
 	case 0:
 		return "A promise"
 	case 1:
 		return "The promise " + names[0]
 	default:
-		return "The promises " + strings.Join(names[:n-1], ", ") + " and " + names[n-1]
+		return "The promises " + List(names)
 	}
 }
 

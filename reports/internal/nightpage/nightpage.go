@@ -1,0 +1,98 @@
+// Package nightpage is the page of one night. It is read in the morning, so
+// what the suite did not expect comes first and in full, and the rest is folded
+// into tables. It needs no script.
+package nightpage
+
+import (
+	_ "embed"
+	"io"
+	"maps"
+	"slices"
+
+	"github.com/shakedown-testbed/shakedown/history"
+	"github.com/shakedown-testbed/shakedown/internal/night"
+	"github.com/shakedown-testbed/shakedown/reports/internal/page"
+	"github.com/shakedown-testbed/shakedown/reports/internal/words"
+)
+
+//go:embed night.html
+var nightHTML string
+
+var site = page.New(nightHTML)
+
+// Links says where the page's links lead.
+type Links struct {
+	// To returns the address of a run's report, given the run's ID and the
+	// report's path in the night's folder; or, given no ID, that of another
+	// file there. It returns nothing where there is to be no link.
+	To func(run, path string) string
+	// Home is the page that lists this one, if any.
+	Home string
+}
+
+type body struct {
+	*night.Night
+	Verdict              history.Verdict
+	Conclusion, Overview string
+	Caveats              []string
+	States               map[string]int // findings by state
+	Alarms, Others       []finding
+	Troubled, Cases      []caseRow
+	Unreached            []unreached
+	Trend                *trend
+}
+
+type finding struct {
+	words.NightFinding
+	Link                         string
+	Size, ShrunkLink, ScriptLink string
+}
+
+type caseRow struct {
+	night.Case
+	Tone        history.Verdict // whose colour and sign its status takes
+	Expects     string
+	HuntCommand string
+}
+
+type unreached struct {
+	System string
+	Marks  []string
+}
+
+var tones = map[night.Status]history.Verdict{
+	night.Expected: history.Passed, night.Unexpected: history.Failed, night.Broken: history.Failed, night.Undecided: history.Unknown,
+}
+
+// Write writes the page.
+func Write(w io.Writer, n *night.Night, links Links) error {
+	b := &body{
+		Night: n, Verdict: words.NightVerdict(n.OK), Conclusion: words.NightConclusion(n), Overview: words.NightOverview(n),
+		Caveats: words.NightCaveats(n), States: map[string]int{}, Trend: newTrend(n.Trend),
+	}
+	alarmed := map[string]bool{}
+	for _, found := range words.NightFindings(n) {
+		f := finding{NightFinding: found, Link: links.To(found.Run, found.Report)}
+		if s := f.Shrunk; s != nil {
+			f.Size, f.ShrunkLink, f.ScriptLink = words.Size(s), links.To(s.Run, s.Report), links.To("", s.Schedule)
+		}
+		if b.States[string(f.State)]++; f.Alarming() {
+			b.Alarms, alarmed[f.Case] = append(b.Alarms, f), true
+		} else {
+			b.Others = append(b.Others, f)
+		}
+	}
+	for _, c := range words.Cases(n) {
+		row := caseRow{Case: c, Tone: tones[c.Status], Expects: words.Expectation(c), HuntCommand: words.Command("", c.Hunt)}
+		b.Cases = append(b.Cases, row)
+		if c.Status == night.Broken || len(c.Diverged) > 0 || c.Status == night.Unexpected && !alarmed[c.Name] {
+			b.Troubled = append(b.Troubled, row)
+		}
+	}
+	for _, system := range slices.Sorted(maps.Keys(n.Unreached)) {
+		if marks := n.Unreached[system]; len(marks) > 0 {
+			b.Unreached = append(b.Unreached, unreached{system, marks})
+		}
+	}
+	return site.Write(w, page.Content{Title: "The night of " + n.Started.Format("2006-01-02 15:04"), Home: links.Home, Body: b})
+}

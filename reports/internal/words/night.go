@@ -1,0 +1,145 @@
+package words
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/shakedown-testbed/shakedown/history"
+	"github.com/shakedown-testbed/shakedown/internal/night"
+)
+
+// NightVerdict is Passed for a night that went as its suite expects, and otherwise Failed.
+func NightVerdict(ok bool) history.Verdict {
+	if ok {
+		return history.Passed
+	}
+	return history.Failed
+}
+
+// NightConclusion says in a sentence how a night went.
+func NightConclusion(n *night.Night) string {
+	cases := map[night.Status]int{}
+	for _, c := range n.Cases {
+		cases[c.Status]++
+	}
+	var parts []string
+	add := func(count int, what string) {
+		if count > 0 {
+			parts = append(parts, Count(count, "case")+" "+what)
+		}
+	}
+	add(cases[night.Unexpected], "did not go as expected")
+	add(cases[night.Broken], "could not be run")
+	if len(n.Missing) > 0 {
+		parts = append(parts, Count(len(n.Missing), "shard")+" did not report")
+	}
+	if len(parts) == 0 {
+		add(cases[night.Expected], "went as expected")
+	}
+	add(cases[night.Undecided], "came to no judgement")
+	if len(parts) == 0 {
+		return "No case ran."
+	}
+	if skipped := cases[night.Skipped]; skipped == 1 {
+		parts = append(parts, "1 was skipped")
+	} else if skipped > 1 {
+		parts = append(parts, Number(skipped)+" were skipped")
+	}
+	return List(parts) + "."
+}
+
+// NightOverview says how much a night ran.
+func NightOverview(n *night.Night) string {
+	return fmt.Sprintf("%s: %s. %s of cluster time in %s.", Count(n.Seeds, "seed"), Verdicts(n.Verdicts), Seconds(n.Seconds.Run), Seconds(n.Seconds.Wall))
+}
+
+// NightCaveats says in what ways a record is less than a whole night.
+func NightCaveats(n *night.Night) []string {
+	var caveats []string
+	if n.Interrupted {
+		caveats = append(caveats, "The night was interrupted, so this covers only what ran until then.")
+	}
+	if len(n.Missing) > 0 {
+		caveats = append(caveats, fmt.Sprintf("Missing: %s of %d. No seed of a missing shard is counted here.", shards(n.Missing), n.ShardCount))
+	} else if len(n.Shards) < n.ShardCount {
+		caveats = append(caveats, fmt.Sprintf("This is only %s of %d: shakedown merge joins them all.", shards(n.Shards), n.ShardCount))
+	}
+	return caveats
+}
+
+func shards(numbers []int) string {
+	var names []string
+	for _, n := range numbers {
+		names = append(names, strconv.Itoa(n))
+	}
+	if len(names) == 1 {
+		return "shard " + names[0]
+	}
+	return "shards " + List(names)
+}
+
+// Verdicts lists the counts of runs that are not zero.
+func Verdicts(v night.Verdicts) string {
+	var parts []string
+	for i, count := range []int{v.Pass, v.Fail, v.Excused, v.Unknown} {
+		if count > 0 {
+			parts = append(parts, Number(count)+" "+[]string{"pass", "fail", "excused", "unknown"}[i])
+		}
+	}
+	return cmp.Or(strings.Join(parts, ", "), "no runs")
+}
+
+// Seconds prints a length of time that is given in seconds.
+func Seconds(s float64) string {
+	if s >= 100*3600 { // a Duration could not hold the cluster time of a large night
+		return Number(int(s/3600)) + "h"
+	}
+	return Span(time.Duration(s * float64(time.Second)))
+}
+
+// Expectation says what a case expects, as in "fail from termination".
+func Expectation(c night.Case) string {
+	if c.ExpectCheck == "" {
+		return string(c.Expect)
+	}
+	return string(c.Expect) + " from " + c.ExpectCheck
+}
+
+// Cases returns a night's cases, those that need attention first.
+func Cases(n *night.Night) []night.Case {
+	order := []night.Status{night.Unexpected, night.Broken, night.Undecided, night.Expected, night.Skipped}
+	return slices.SortedStableFunc(slices.Values(n.Cases), func(a, b night.Case) int {
+		return slices.Index(order, a.Status) - slices.Index(order, b.Status)
+	})
+}
+
+// NightFinding is a finding, and the case that had it.
+type NightFinding struct {
+	night.Finding
+	Case string
+}
+
+// Alarming reports whether the finding still shows, and the suite does not expect it.
+func (f NightFinding) Alarming() bool { return !f.Expected && f.State != night.Fixed }
+
+// NightFindings returns the findings of all cases: the new, the known and then the fixed.
+func NightFindings(n *night.Night) []NightFinding {
+	var all []NightFinding
+	for _, c := range n.Cases {
+		for _, f := range c.Findings {
+			all = append(all, NightFinding{f, c.Name})
+		}
+	}
+	order := []night.State{night.New, night.Known, night.Fixed}
+	slices.SortStableFunc(all, func(a, b NightFinding) int { return slices.Index(order, a.State) - slices.Index(order, b.State) })
+	return all
+}
+
+// Size says how small a shrunk run is.
+func Size(s *night.Shrunk) string {
+	return Count(s.Faults, "fault") + " and " + Count(s.Ops, "operation")
+}

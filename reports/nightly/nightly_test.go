@@ -1,0 +1,86 @@
+package nightly_test
+
+import (
+	"bytes"
+	"encoding/xml"
+	"io"
+	"strings"
+	"testing"
+
+	"github.com/shakedown-testbed/shakedown/internal/night"
+	"github.com/shakedown-testbed/shakedown/reports/internal/reportstest"
+	"github.com/shakedown-testbed/shakedown/reports/nightly"
+)
+
+func TestText(t *testing.T) {
+	var out strings.Builder
+	nightly.Text(&out, reportstest.Night())
+	reportstest.Golden(t, "night.txt", out.String())
+}
+
+func TestHostileTextCannotDriveTheTerminal(t *testing.T) {
+	var out strings.Builder
+	nightly.Text(&out, reportstest.HostileNight())
+	reportstest.Harmless(t, out.String())
+}
+
+// junit is the file as a CI server reads it.
+type junit struct {
+	Tests    int `xml:"tests,attr"`
+	Failures int `xml:"failures,attr"`
+	Errors   int `xml:"errors,attr"`
+	Skipped  int `xml:"skipped,attr"`
+	Cases    []struct {
+		Name    string `xml:"name,attr"`
+		Failure string `xml:"failure"`
+	} `xml:"testsuite>testcase"`
+}
+
+func readJUnit(t *testing.T, n *night.Night) (j junit, text string) {
+	t.Helper()
+	var out bytes.Buffer
+	reportstest.Check(t, nightly.JUnit(&out, n))
+	reportstest.Check(t, xml.Unmarshal(out.Bytes(), &j))
+	return j, out.String()
+}
+
+func TestJUnit(t *testing.T) {
+	_, text := readJUnit(t, reportstest.Night())
+	reportstest.Golden(t, "junit.xml", text)
+}
+
+func TestJUnitFailsWhenTheNightDoes(t *testing.T) {
+	for _, test := range []struct {
+		name                      string
+		night                     night.Night
+		failures, errors, skipped int
+		conclusion                string
+	}{
+		{"expected", night.Night{OK: true, Cases: []night.Case{{Status: night.Expected}, {Status: night.Skipped}}}, 0, 0, 1, "PASS  1 case went as expected and 1 was skipped."},
+		{"unexpected", night.Night{Cases: []night.Case{{Status: night.Expected}, {Status: night.Unexpected}}}, 1, 0, 0, "FAIL  1 case did not go as expected."},
+		{"broken", night.Night{Cases: []night.Case{{Status: night.Broken}}}, 0, 1, 0, "FAIL  1 case could not be run."},
+		{"shard missing", night.Night{ShardCount: 2, Missing: []int{1}, Cases: []night.Case{{Status: night.Expected}}}, 0, 1, 0, "FAIL  1 shard did not report."},
+		{"nothing ran", night.Night{Cases: []night.Case{{Status: night.Skipped}}}, 0, 1, 1, "FAIL  No case ran."},
+		{"empty", night.Night{}, 0, 1, 0, "FAIL  No case ran."},
+	} {
+		j, text := readJUnit(t, &test.night)
+		if j.Failures != test.failures || j.Errors != test.errors || j.Skipped != test.skipped || j.Tests != len(j.Cases) {
+			t.Errorf("%s:\n%s", test.name, text)
+		}
+		var out strings.Builder
+		if nightly.Text(&out, &test.night); !strings.HasSuffix(out.String(), test.conclusion+"\n") {
+			t.Errorf("%s:\n%s", test.name, &out)
+		}
+		reportstest.Check(t, nightly.HTML(io.Discard, &test.night))
+	}
+}
+
+func TestHostileTextStaysTextInJUnit(t *testing.T) {
+	n := reportstest.HostileNight()
+	j, _ := readJUnit(t, n)
+	if len(j.Cases) != len(n.Cases) {
+		t.Fatalf("%d tests for %d cases", len(j.Cases), len(n.Cases))
+	}
+	reportstest.Harmless(t, j.Cases[0].Name)
+	reportstest.Harmless(t, j.Cases[0].Failure)
+}
