@@ -110,6 +110,13 @@ var scenarios = []scenario{
 		{Kind: history.AgentCrash, At: 200 * ms, Times: 2, Mark: mark, Within: time.Minute, Order: node(1)},
 		{Kind: history.Partition, At: 3500 * ms, For: 500 * ms, Mark: mark, Within: time.Minute, Shape: history.Isolate, Order: node(1)},
 	}},
+	{name: "torn-multicast", duration: 3 * time.Second, check: checkTornMulticast, faults: slices.Repeat([]history.Fault{
+		{Kind: history.Kill, At: 400 * ms, For: 100 * ms, Mark: sentMark, Within: time.Minute, Order: node(3)},
+	}, 12)},
+	{name: "kill-all-and-flap", duration: 6 * time.Second, check: checkKillAllAndFlap, faults: []history.Fault{
+		{Kind: history.Partition, At: 200 * ms, For: 3000 * ms, Flap: 600 * ms, Shape: history.Link, Order: []history.ID{2, 3, 1}},
+		{Kind: history.KillAll, At: 5500 * ms, For: 300 * ms},
+	}},
 	{name: "pause-and-panic", duration: 6 * time.Second, panics: true, check: checkPauseAndPanic, faults: []history.Fault{
 		{Kind: history.Pause, At: 200 * ms, For: 1500 * ms, Order: node(1)},
 		{Kind: history.Pause, At: 1000 * ms, For: time.Minute, Order: node(2)},
@@ -191,6 +198,41 @@ func checkMarks(tr *trace) {
 	}
 	if crashes[1] != 2 || crashes[2]+crashes[3] != 0 {
 		tr.Errorf("two agent crashes aimed at n1 landed as %v", crashes)
+	}
+}
+
+func checkTornMulticast(tr *trace) {
+	tr.reliable()
+	for _, w := range tr.Windows {
+		beats := tr.lifeAt(3, w.Asked).all(sent)
+		last := beats[len(beats)-1]
+		reached := func(to history.ID) bool {
+			return slices.ContainsFunc(tr.lifeAt(to, 0).all(got), func(e history.Event) bool { return e.Peer == 3 && e.Index == last.Index })
+		}
+		if reached(1) != reached(2) {
+			return
+		}
+	}
+	tr.Errorf("none of %d kills just after a multicast let it reach only one of two peers", len(tr.Windows))
+}
+
+func checkKillAllAndFlap(tr *trace) {
+	flaps := slices.DeleteFunc(slices.Clone(tr.Windows), func(w history.Window) bool { return w.Kind != history.Partition })
+	if len(flaps) != 3 {
+		tr.Errorf("a link that flaps every 600ms for 3s was cut %d times", len(flaps))
+	}
+	for _, w := range flaps {
+		tr.every("each cut of a flapping link holds messages back",
+			func(p passage) bool {
+				return w.Cuts.Blocks(p.from.node, p.to.node) && tr.inside(w, p.sent) && p.arrived()
+			},
+			func(p passage) bool { return p.got.At > w.Lifted })
+	}
+	all := tr.window(1)
+	for id := range history.AllNodes(tr.Plan.Nodes).All() {
+		if first, second := tr.lifeAt(id, 0), tr.lifeAt(id, tr.Ended); first.down > all.Began || second.number != 2 || second.up < all.Lifted {
+			tr.Errorf("%v was down from %v until life %d at %v, and all were to be from %v to %v", id, first.down, second.number, second.up, all.Began, all.Lifted)
+		}
 	}
 }
 

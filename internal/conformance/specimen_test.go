@@ -15,6 +15,7 @@ const (
 	bulkEvery = 20 // beats of n1
 	bulkSize  = 1 << 20
 	mark      = "specimen.tick"
+	sentMark  = "specimen.sent"
 )
 
 // The specimen's events. Each has the node's clock in Hash. Unless it says
@@ -109,6 +110,7 @@ func (s *specimen) tick() {
 	for id := range history.AllNodes(s.Nodes).All() {
 		s.env.Send(id, b)
 	}
+	s.env.Mark(sentMark)
 	s.env.After(period, s.tick)
 }
 

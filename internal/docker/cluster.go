@@ -2,6 +2,7 @@ package docker
 
 import (
 	"context"
+	"slices"
 
 	"github.com/shakedown-testbed/shakedown/history"
 	"github.com/shakedown-testbed/shakedown/internal/conduct"
@@ -47,8 +48,19 @@ func (c *cluster) Arm(marks []string) {
 	}
 }
 
+// fatalMarks returns the marks that a kill is aimed at, and no pause.
+func fatalMarks(plan *history.Plan) (marks []string) {
+	for _, f := range plan.Faults {
+		pauses := func(other history.Fault) bool { return other.Kind == history.Pause && other.Mark == f.Mark }
+		if f.Mark != "" && (f.Kind == history.Kill || f.Kind == history.KillAll) && !slices.ContainsFunc(plan.Faults, pauses) {
+			marks = append(marks, f.Mark)
+		}
+	}
+	return marks
+}
+
 func (c *cluster) Start(node history.ID, done func())  { c.change(node, (*member).start, done) }
-func (c *cluster) Kill(node history.ID, done func())   { c.change(node, (*member).kill, done) }
+func (c *cluster) Kill(node history.ID, done func())   { c.members[node-1].kill(done) }
 func (c *cluster) Pause(node history.ID, done func())  { c.change(node, (*member).pause, done) }
 func (c *cluster) Resume(node history.ID, done func()) { c.change(node, (*member).resume, done) }
 

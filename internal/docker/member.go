@@ -39,24 +39,38 @@ func (m *member) order(order guest.Order) {
 	}
 }
 
+// renew replaces a process that has booted, and has ended or is about to, with
+// one that waits for the order to boot. Done as soon as a node is killed, it
+// keeps a slow engine from stretching the outage past its plan.
+func (m *member) renew() error {
+	if !m.process.used {
+		return nil
+	}
+	if err := m.await(m.process.gone, "end"); err != nil {
+		return err
+	}
+	p, err := m.launch(m.cluster.Context())
+	if err != nil {
+		return fmt.Errorf("cannot restart %v: %w", m.berth.Node, err)
+	}
+	m.process = p
+	return nil
+}
+
 // start returns once the order to boot is on its way. It cannot wait for
 // Node.Start to return, which may stop at a mark that a kill is aimed at.
-func (m *member) start() (err error) {
-	c := m.cluster
-	if m.lives++; m.lives > 1 { // the first process was launched with the rig
-		if err := m.await(m.process.gone, "end"); err != nil {
-			return err
-		}
-		if m.process, err = m.launch(c.Context()); err != nil {
-			return fmt.Errorf("cannot restart %v: %w", m.berth.Node, err)
-		}
+func (m *member) start() error {
+	if err := m.renew(); err != nil {
+		return err
 	}
-	m.paused = false
+	m.lives++
+	m.paused, m.process.used = false, true
+	c := m.cluster
 	plan, p := c.Job.Plan, m.process
 	boot := &guest.Boot{
 		System: plan.System, Seed: plan.Seed, Life: m.lives, Lossy: plan.Contract.Lossy,
 		Config:    nodes.Config{Self: m.berth.Node, Nodes: plan.Nodes, Workload: plan.Workload, Options: plan.Options},
-		Addresses: c.Rig.Addresses(), Origin: c.Origin, Clock: m.clock,
+		Addresses: c.Rig.Addresses(), Origin: c.Origin, Clock: m.clock, Fatal: fatalMarks(plan),
 	}
 	ordered := make(chan struct{})
 	c.Post(func() {
@@ -74,13 +88,25 @@ func (m *member) start() (err error) {
 	}
 }
 
-// kill returns once all that the node reported is in the inbox.
-func (m *member) kill() error {
-	m.process.doomed.Store(true)
-	if err := m.container.Kill(m.cluster.Context()); err != nil {
-		return err
-	}
-	return m.await(m.process.gone, "end")
+// kill calls done once all that the node reported has reached the conductor.
+// That is well before the engine has cleared the process away, and so before
+// its call returns: peers that suspect the node meanwhile are not wrong.
+func (m *member) kill(done func()) {
+	c, returned := m.cluster, make(chan struct{})
+	m.tasks.Do(func() error {
+		m.process.doomed.Store(true)
+		c.Go(func() {
+			defer close(returned)
+			if err := m.container.Kill(c.Context()); err != nil {
+				c.Fail(err)
+			}
+		})
+		return m.await(m.process.silent, "end")
+	}, done)
+	m.tasks.Do(func() error {
+		<-returned
+		return m.renew()
+	}, func() {})
 }
 
 func (m *member) pause() error {
@@ -95,7 +121,7 @@ func (m *member) resume() error {
 
 func (m *member) setClock(skew conduct.Skew) error {
 	m.clock = guest.Clock{Skew: skew, Since: m.cluster.Now()}
-	if m.lives == 0 {
+	if !m.process.used {
 		return nil
 	}
 	confirmed := m.process.setClock(m.clock)

@@ -86,15 +86,7 @@ func (b *Base) SetNetwork(network conduct.Network, done func()) {
 
 // conduct runs the plan to its end, or to the first error.
 func (b *Base) conduct(ctx context.Context) (*history.History, error) {
-	for _, berth := range b.Rig.Berths {
-		b.Go(func() {
-			select {
-			case <-berth.Sidecar.Lost():
-				b.Fail(berth.Lost())
-			case <-b.ctx.Done():
-			}
-		})
-	}
+	pulses := b.takePulses()
 	b.Conductor.Start()
 	alarm := time.NewTimer(0)
 	defer alarm.Stop()
@@ -108,12 +100,17 @@ func (b *Base) conduct(ctx context.Context) (*history.History, error) {
 		for _, news := range b.inbox.Take() {
 			news()
 		}
-		b.timers.Run(b.Now())
+		now := b.Now()
+		if err := b.stalled(pulses, now); err != nil {
+			b.Fail(err)
+			break
+		}
+		b.timers.Run(now)
 		if !formed && b.Conductor.Formed() {
 			formed = true
 			b.checkpoint()
 		}
-		alarm.Reset(b.timers.Wait(b.Now()))
+		alarm.Reset(min(b.timers.Wait(b.Now()), pulseEvery))
 	}
 	err := b.Conductor.Err()
 	if !b.Conductor.Done() {

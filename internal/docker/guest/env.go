@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/shakedown-testbed/shakedown/history"
+	"github.com/shakedown-testbed/shakedown/internal/docker/uptime"
 	"github.com/shakedown-testbed/shakedown/nodes"
 )
 
@@ -30,7 +31,7 @@ func (g *guest) Send(to nodes.ID, m nodes.Message) {
 	case to == g.config.Self:
 		g.inbox.Put(input{from: to, message: message})
 	default:
-		g.network.send(to, message, g.recorded)
+		g.outbox = append(g.outbox, outgoing{to, message, uptime.Now(), g.recorded})
 	}
 }
 
@@ -56,7 +57,15 @@ func (g *guest) AgentMark(point string) bool {
 	if !slices.Contains(*g.armed.Load(), point) {
 		return false
 	}
-	// What was sent before the mark must be on its way before the fault lands.
+	// What was sent before the mark must be on its way before the fault lands,
+	// but for the tails that a kill is to lose. The engine takes so long to
+	// kill that without them a multicast would never be cut in two.
+	var tails outbox
+	if slices.Contains(g.fatal, point) {
+		g.outbox, tails = g.outbox.split(g.tails)
+	}
+	g.flush()
+	g.outbox = tails
 	g.network.awaitRelease()
 	g.reports.send(Report{Reached: point})
 	return (<-g.proceed).CrashAgent

@@ -42,7 +42,10 @@ type guest struct {
 	reports *reporter
 	log     *output.Log
 
+	outbox   outbox
 	recorded int64
+	fatal    []string
+	tails    *rand.Rand
 	armed    atomic.Pointer[[]string]
 	proceed  chan Proceed
 }
@@ -57,7 +60,7 @@ type input struct {
 // Serve is a node container's main function. It returns when the controller has
 // gone. A panic of the node's ends the process, as any other would.
 func Serve(find func(system string) (nodes.System, bool)) error {
-	// The incarnation begins here, so that nodes that boot together miss nothing from each other.
+	// The first incarnation begins here, so that nodes that boot together miss nothing from each other.
 	began := uptime.Now()
 	socket, err := net.ListenUDP("udp4", &net.UDPAddr{Port: linkPort})
 	if err != nil {
@@ -76,6 +79,9 @@ func Serve(find func(system string) (nodes.System, bool)) error {
 		return errors.Join(errors.New("the controller sent no order to boot"), err)
 	}
 	boot := first.Boot
+	if boot.Life > 1 { // the process has waited while the node was down
+		began = uptime.Now()
+	}
 	system, found := find(boot.System)
 	if !found {
 		g.broken(fmt.Errorf("the node binary has no system %q: build it from the same source as the controller", boot.System))
@@ -85,6 +91,7 @@ func Serve(find func(system string) (nodes.System, bool)) error {
 	g.clock = newClock(func() time.Duration { return uptime.Now() - boot.Origin }, boot.Clock)
 	g.log = output.New(func(line string) { g.reports.queue(Report{Log: &line}) })
 	g.armed.Store(&boot.Armed)
+	g.fatal, g.tails = boot.Fatal, seeded.Stream(boot.Seed, "tails", int(boot.Config.Self), boot.Life)
 	if g.disk, err = openDisk(journalPath, g.broken); err != nil {
 		g.broken(err)
 	}
@@ -147,7 +154,7 @@ func (g *guest) run(system nodes.System) {
 	g.node.Start(g)
 	alarm := time.NewTimer(0)
 	for {
-		g.reports.flush()
+		g.flush()
 		select {
 		case <-g.inbox.Ready():
 		case <-alarm.C:
@@ -156,11 +163,19 @@ func (g *guest) run(system nodes.System) {
 		// hear its peers before its timers find them silent.
 		for _, in := range g.inbox.Take() {
 			g.receive(in)
-			g.reports.flush()
+			g.flush()
 		}
 		g.timers.Run(g.clock.steady())
 		alarm.Reset(g.clock.trueLength(g.timers.Wait(g.clock.steady())))
 	}
+}
+
+// flush lets the effects of a handler leave the process.
+func (g *guest) flush() {
+	g.reports.flush()
+	g.network.send(g.outbox)
+	clear(g.outbox)
+	g.outbox = g.outbox[:0]
 }
 
 func (g *guest) receive(in input) {

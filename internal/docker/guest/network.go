@@ -26,15 +26,8 @@ type network struct {
 	due   time.Duration
 
 	acknowledged int64 // events that the controller has
-	held         []heldMessage
+	held         outbox
 	released     *sync.Cond
-}
-
-type heldMessage struct {
-	to      history.ID
-	message []byte
-	stamp   time.Duration
-	after   int64 // events
 }
 
 func newNetwork(socket *net.UDPConn, boot *Boot, began time.Duration, deliver func(history.ID, []byte)) *network {
@@ -72,26 +65,29 @@ func (n *network) step(f func(now time.Duration)) {
 	}
 }
 
-// send sends a message once the controller has the first `after` events.
-func (n *network) send(to history.ID, message []byte, after int64) {
-	n.step(func(now time.Duration) {
-		if after > n.acknowledged {
-			n.held = append(n.held, heldMessage{to, message, now, after})
-		} else {
-			n.links.Send(now, now, to, message)
-		}
-	})
+// send sends each message once the controller has the events before it.
+func (n *network) send(messages outbox) {
+	if len(messages) > 0 {
+		n.step(func(now time.Duration) {
+			n.held = append(n.held, messages...)
+			n.sendReleased(now)
+		})
+	}
 }
 
 func (n *network) release(acknowledged int64) {
 	n.step(func(now time.Duration) {
 		n.acknowledged = acknowledged
-		for len(n.held) > 0 && n.held[0].after <= acknowledged {
-			n.links.Send(now, n.held[0].stamp, n.held[0].to, n.held[0].message)
-			n.held[0], n.held = heldMessage{}, n.held[1:]
-		}
-		n.released.Signal()
+		n.sendReleased(now)
 	})
+}
+
+func (n *network) sendReleased(now time.Duration) {
+	for len(n.held) > 0 && n.held[0].after <= n.acknowledged {
+		n.links.Send(now, n.held[0].stamp, n.held[0].to, n.held[0].message)
+		n.held[0], n.held = outgoing{}, n.held[1:]
+	}
+	n.released.Signal()
 }
 
 // awaitRelease returns when no message is held.

@@ -45,6 +45,8 @@ type Boot struct {
 	Origin time.Duration
 	Clock  Clock
 	Armed  []string
+	// Fatal holds the marks at which a stop is likely to end in a kill.
+	Fatal []string
 }
 
 // Proceed releases a node that has stopped at an armed mark.

@@ -14,8 +14,8 @@ import (
 const confirmTimeout = 20 * time.Second
 
 // SetNetwork replaces the state of all links. It returns once a probe has
-// crossed every link that is whole, and a packet has been dropped on every
-// link that is cut. Calls must not overlap.
+// crossed every link that is whole, passed through the queue of every link
+// that is slow or lossy, and been dropped on every link that is cut. Calls must not overlap.
 func (r *Rig) SetNetwork(ctx context.Context, network conduct.Network) error {
 	r.epoch++
 	if err := r.each(ctx, func(ctx context.Context, b *Berth) error {

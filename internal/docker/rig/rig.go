@@ -11,6 +11,7 @@ import (
 	"maps"
 	"net/netip"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/google/uuid"
@@ -52,9 +53,13 @@ type Berth struct {
 	stderr    *output.Log
 }
 
+// inUse holds the IDs of this process's rigs until their removal has been tried.
+var inUse sync.Map
+
 // New returns a rig that has created nothing yet. Call Remove however Build ends.
 func New(e *engine.Engine, runID string) *Rig {
 	id := uuid.NewString()
+	inUse.Store(id, true)
 	return &Rig{
 		engine: e, name: "shakedown-" + strings.ReplaceAll(id, "-", "")[:12],
 		labels: map[string]string{rigLabel: id, runLabel: runID, ownerLabel: self().String()},
@@ -193,6 +198,7 @@ const removeTimeout = 45 * time.Second
 // goes by the labels, so it also finds what a call that timed out has made.
 func (r *Rig) Remove(ctx context.Context) error {
 	defer func() {
+		inUse.Delete(r.labels[rigLabel])
 		for _, b := range r.Berths {
 			if b.Sidecar != nil {
 				b.Sidecar.Close()

@@ -77,12 +77,18 @@ func find(ctx context.Context, e *engine.Engine, label string) (map[string]parts
 	return rigs, err
 }
 
-// dead reports whether the rig's controller is gone. A controller on another
+// dead reports whether the rig's controller is gone, or is this process and has
+// given the rig up, as after losing the engine. A controller on another
 // host, or in another pid namespace, is judged by its sidecars, which exit
 // when their tunnels close.
 func (p parts) dead(engineNow func() time.Time) bool {
 	all := slices.Concat(p.containers, p.networks)
-	if alive, known := parseOwner(all[0].Labels[ownerLabel]).alive(); known {
+	controller := parseOwner(all[0].Labels[ownerLabel])
+	if controller.realm != "" && controller == self() {
+		_, used := inUse.Load(all[0].Labels[rigLabel])
+		return !used
+	}
+	if alive, known := controller.alive(); known {
 		return !alive
 	}
 	exited := false

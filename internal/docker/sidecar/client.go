@@ -36,6 +36,12 @@ func (c *Client) Close() { _ = c.session.Close() }
 // Lost is closed when the tunnel has ended, for any reason.
 func (c *Client) Lost() <-chan struct{} { return c.session.CloseChan() }
 
+// Ping returns once the sidecar has answered, or the tunnel has failed.
+func (c *Client) Ping() error {
+	_, err := c.session.Ping()
+	return err
+}
+
 // Greet checks that the sidecar is of this version, and reads its kernel's clock.
 func (c *Client) Greet(ctx context.Context) (uptime time.Duration, err error) {
 	a, err := c.ask(ctx, call{})

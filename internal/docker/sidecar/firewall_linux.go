@@ -8,7 +8,6 @@ import (
 	"github.com/google/nftables"
 	"github.com/google/nftables/expr"
 	"github.com/google/nftables/xt"
-	"golang.org/x/sys/unix"
 
 	"github.com/shakedown-testbed/shakedown/history"
 )
@@ -52,9 +51,6 @@ func (f *firewall) set(rules Rules) error {
 	for id := range rules.Deaf.All() {
 		f.add(f.cut, append(f.from(id), &expr.Counter{}, &expr.Verdict{Kind: expr.VerdictDrop}))
 	}
-	if len(rules.Slow) > 0 {
-		f.add(f.slow, acceptProbes())
-	}
 	for id := range rules.Slow {
 		f.add(f.slow, append(f.from(id), f.enqueue))
 	}
@@ -91,17 +87,6 @@ func (f *firewall) from(id history.ID) []expr.Any {
 	return []expr.Any{
 		&expr.Payload{DestRegister: 1, Base: expr.PayloadBaseNetworkHeader, Offset: sourceOffset, Len: 4},
 		&expr.Cmp{Op: expr.CmpOpEq, Register: 1, Data: f.addresses[id-1].AsSlice()},
-	}
-}
-
-// acceptProbes spares probes the queue. They still meet the cuts.
-func acceptProbes() []expr.Any {
-	return []expr.Any{
-		&expr.Meta{Key: expr.MetaKeyL4PROTO, Register: 1},
-		&expr.Cmp{Op: expr.CmpOpEq, Register: 1, Data: []byte{unix.IPPROTO_UDP}},
-		&expr.Payload{DestRegister: 1, Base: expr.PayloadBaseTransportHeader, Offset: 2, Len: 2},
-		&expr.Cmp{Op: expr.CmpOpEq, Register: 1, Data: binary.BigEndian.AppendUint16(nil, probePort)},
-		&expr.Verdict{Kind: expr.VerdictAccept},
 	}
 }
 

@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
+	"maps"
 	"net"
 	"net/netip"
 	"slices"
@@ -63,7 +64,8 @@ func (p *prober) heardFrom(epoch int64) (heard history.NodeSet) {
 	return heard
 }
 
-// probe takes no silence for proof: a cut is confirmed when its rule has counted a packet.
+// probe takes no silence for proof: a cut is confirmed when its rule has counted
+// a packet, and a slow link when a probe has come through the queue.
 func (s *server) probe() (unconfirmed history.NodeSet, err error) {
 	peers := history.AllNodes(len(s.Addresses)) &^ history.SetOf(s.Self)
 	s.prober.send(peers, s.rules.Epoch)
@@ -76,10 +78,18 @@ func (s *server) probe() (unconfirmed history.NodeSet, err error) {
 		if leaked := heard & s.rules.Deaf; leaked != 0 {
 			return 0, fmt.Errorf("a probe from %v crossed the cut", leaked)
 		}
-		if unconfirmed = peers &^ heard &^ bitten; unconfirmed == 0 || time.Now().After(deadline) {
+		if unconfirmed = peers&^heard&^bitten | s.unqueued(); unconfirmed == 0 || time.Now().After(deadline) {
 			return unconfirmed, nil
 		}
 	}
+}
+
+// unqueued returns the nodes whose packets should be slow, but have not been seen in the queue.
+func (s *server) unqueued() history.NodeSet {
+	if len(s.rules.Slow) == 0 {
+		return 0
+	}
+	return history.SetOf(slices.Collect(maps.Keys(s.rules.Slow))...) &^ history.NodeSet(s.queue.probed.Load())
 }
 
 const (

@@ -2,6 +2,7 @@ package sidecar
 
 import (
 	"context"
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"math/rand/v2"
@@ -20,6 +21,7 @@ const (
 	queueNumber  = 7
 	queueLength  = 1 << 14 // beyond this many held packets, the kernel drops
 	sourceOffset = 12      // of the source address in an IPv4 header
+	headersSize  = 60 + 4  // the longest IPv4 header, and the ports after it
 )
 
 // queue delays and drops packets by putting off the kernel's verdict on them.
@@ -29,6 +31,7 @@ type queue struct {
 	lanes   map[netip.Addr]lane
 	slow    atomic.Pointer[map[history.ID]Slowness]
 	dropped atomic.Int64
+	probed  atomic.Uint64 // the nodes of which a probe has come through since set
 }
 
 // lane keeps one sender's packets in order.
@@ -45,7 +48,7 @@ type heldPacket struct {
 func newQueue(addresses []netip.Addr) (*queue, error) {
 	kernel, err := nfqueue.Open(&nfqueue.Config{
 		NfQueue: queueNumber, MaxQueueLen: queueLength,
-		Copymode: nfqueue.NfQnlCopyPacket, MaxPacketLen: sourceOffset + 4, Flags: nfqueue.NfQaCfgFlagGSO,
+		Copymode: nfqueue.NfQnlCopyPacket, MaxPacketLen: headersSize, Flags: nfqueue.NfQaCfgFlagGSO,
 	})
 	if err != nil {
 		return nil, fmt.Errorf("NFQUEUE: %w", err)
@@ -66,20 +69,33 @@ func newQueue(addresses []netip.Addr) (*queue, error) {
 	return q, nil
 }
 
-func (q *queue) set(slow map[history.ID]Slowness) { q.slow.Store(&slow) }
+func (q *queue) set(slow map[history.ID]Slowness) {
+	q.slow.Store(&slow)
+	q.probed.Store(0)
+}
 
 func (q *queue) arrive(packet nfqueue.Attribute) int {
 	if packet.PacketID == nil || packet.Payload == nil || len(*packet.Payload) < sourceOffset+4 {
 		return 0
 	}
 	lane := q.lanes[netip.AddrFrom4([4]byte((*packet.Payload)[sourceOffset:]))]
-	if slow := (*q.slow.Load())[lane.from]; rand.Float64() < slow.Loss {
+	switch slow := (*q.slow.Load())[lane.from]; {
+	case isProbe(*packet.Payload): // it proves that the link runs through the queue, and still meets the cuts
+		q.probed.Or(uint64(history.SetOf(lane.from)))
+		q.judge(*packet.PacketID, nfqueue.NfAccept)
+	case rand.Float64() < slow.Loss:
 		q.dropped.Add(1)
 		q.judge(*packet.PacketID, nfqueue.NfDrop)
-	} else {
+	default:
 		lane.held <- heldPacket{*packet.PacketID, time.Now().Add(slow.Delay)}
 	}
 	return 0
+}
+
+func isProbe(ip []byte) bool {
+	const protocolOffset = 9
+	udp := ip[min(int(ip[0]&0x0f)*4, len(ip)):]
+	return ip[protocolOffset] == unix.IPPROTO_UDP && len(udp) >= 4 && binary.BigEndian.Uint16(udp[2:]) == probePort
 }
 
 func (q *queue) release(lane lane) {

@@ -22,7 +22,7 @@ import (
 )
 
 // version changes with the frames that the controller exchanges with sidecars and nodes.
-const version = 1
+const version = 2
 
 // Rules says what becomes of the packets that reach a node.
 type Rules struct {

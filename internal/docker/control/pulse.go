@@ -1,0 +1,50 @@
+package control
+
+import (
+	"fmt"
+	"sync/atomic"
+	"time"
+)
+
+const (
+	pulseEvery = 500 * time.Millisecond
+	// minStall is the shortest silence that ends a run, however tight its bound.
+	minStall = 5 * time.Second
+)
+
+// takePulses watches every sidecar, and returns when each was last heard, n1 first.
+func (b *Base) takePulses() []atomic.Int64 {
+	pulses := make([]atomic.Int64, len(b.Rig.Berths))
+	for i, berth := range b.Rig.Berths {
+		pulses[i].Store(int64(b.Now()))
+		b.Go(func() {
+			for {
+				select {
+				case <-berth.Sidecar.Lost():
+					b.Fail(berth.Lost())
+					return
+				case <-b.ctx.Done():
+					return
+				case <-time.After(pulseEvery):
+				}
+				if berth.Sidecar.Ping() == nil {
+					pulses[i].Store(int64(b.Now()))
+				}
+			}
+		})
+	}
+	return pulses
+}
+
+// stalled returns an error if the controller has been out of touch for half of
+// the plan's bound. No fault touches a sidecar, so the engine, the machine or
+// this process has stood still, and a time-out now would blame the nodes for it.
+func (b *Base) stalled(pulses []atomic.Int64, now time.Duration) error {
+	for i := range pulses {
+		if silence := now - time.Duration(pulses[i].Load()); silence > max(b.Job.Plan.Contract.Bound/2, minStall) {
+			return fmt.Errorf("the Docker engine, the machine or this process stalled: nothing came from the sidecar of %v for %v, "+
+				"which would distort the verdict: run it again with less load", b.Rig.Berths[i].Node, silence.Round(time.Second))
+		}
+	}
+	return nil
+}
