@@ -16,19 +16,18 @@ type grant struct {
 
 // delegation is the state of psr-d within one view.
 type delegation struct {
-	hasty    bool    // variant=published
-	granted  []grant // at a backup: psns that it has yet to execute, ascending
-	buffered []int64 // at the primary: psns whose updates have yet to arrive
+	hasty    bool     // variant=published
+	granted  []*grant // at a backup: psns that it has yet to execute, ascending
+	buffered []int64  // at the primary: psns whose updates have yet to arrive
 }
 
 // delegate is the primary's part of phase 1. It executes the request as well,
 // so its state is always that of the last psn granted.
 func (r *replica) delegate(req *nodes.Request, backup nodes.ID) {
 	psn := r.group.Last() + 1
-	r.env.Send(backup, grant{View: r.group.View().ID, PSN: psn, Request: *req})
+	r.env.Send(backup, &grant{View: r.group.View().ID, PSN: psn, Request: *req})
 	r.env.Mark(markGranted)
-	u := r.execute(req, psn, backup)
-	r.group.Reserve(&u)
+	r.group.Reserve(r.execute(req, psn, backup))
 	r.buffered = append(r.buffered, psn)
 	r.env.Mark(markBuffered)
 }
@@ -38,7 +37,7 @@ func (r *replica) noteCast(m nodes.Message) {
 	if len(r.buffered) == 0 {
 		return
 	}
-	if cast, ok := m.(vscast.Cast); ok && cast.View == r.group.View().ID {
+	if cast, ok := m.(*vscast.Cast); ok && cast.View == r.group.View().ID {
 		if i := slices.Index(r.buffered, cast.Update.Index); i >= 0 {
 			r.buffered = slices.Delete(r.buffered, i, i+1)
 		}
@@ -48,7 +47,7 @@ func (r *replica) noteCast(m nodes.Message) {
 func (r *replica) onGrant(m *grant) {
 	if r.group.Serving() && m.View == r.group.View().ID {
 		r.env.Mark(markPSNReceived)
-		r.granted = append(r.granted, *m)
+		r.granted = append(r.granted, m)
 	}
 }
 
@@ -58,7 +57,7 @@ func (r *replica) executeGranted() {
 		u := r.execute(&r.granted[0].Request, r.granted[0].PSN, r.cfg.Self)
 		r.granted = slices.Delete(r.granted, 0, 1)
 		r.env.Mark(markExecuted)
-		r.group.Multicast(&u)
+		r.group.Multicast(u)
 	}
 }
 

@@ -69,13 +69,15 @@ func (r *replica) Receive(from nodes.ID, m nodes.Message) {
 		switch m := m.(type) {
 		case nodes.Request:
 			r.onRequest(&m)
-		case forward:
-			r.onForward(from, &m)
-		case grant:
-			r.onGrant(&m)
+		case *forward:
+			r.onForward(from, m)
+		case *grant:
+			r.onGrant(m)
 		}
 	}
-	r.work()
+	if len(r.waiting)+len(r.granted) > 0 {
+		r.work()
+	}
 }
 
 func (r *replica) onRequest(req *nodes.Request) {
@@ -85,20 +87,24 @@ func (r *replica) onRequest(req *nodes.Request) {
 	}
 	r.env.Mark(markReceived)
 	r.floor = max(r.floor, req.Floor)
-	for _, queue := range [...]*[]request{&r.waiting, &r.submitted} {
-		kept := (*queue)[:0]
-		for i := range *queue {
-			old := &(*queue)[i]
-			if old.Client.Number() >= int(r.floor) && (old.Client != req.Client || old.Seq >= req.Seq) {
-				kept = append(kept, *old)
-			}
-		}
-		*queue = kept
-	}
+	r.waiting, r.submitted = r.prune(r.waiting, req), r.prune(r.submitted, req)
 	// A request that is sent again keeps its place.
-	if find(r.waiting, req.Client) < 0 && find(r.submitted, req.Client) < 0 {
+	switch {
+	case find(r.submitted, req.Client) >= 0:
+		r.env.Mark(markOverlap)
+	case find(r.waiting, req.Client) < 0:
 		r.waiting = append(r.waiting, request{Request: *req})
 	}
+}
+
+// prune drops the requests that nobody waits for, now that a later one has come.
+func (r *replica) prune(queue []request, latest *nodes.Request) []request {
+	for i := len(queue) - 1; i >= 0; i-- {
+		if old := &queue[i]; old.Client.Number() < int(r.floor) || old.Client == latest.Client && old.Seq < latest.Seq {
+			queue = slices.Delete(queue, i, i+1)
+		}
+	}
+	return queue
 }
 
 // find returns the place of a client's request in a queue, or -1.
@@ -155,7 +161,7 @@ func (r *replica) submit(req *request) {
 	}
 	req.forwardedIn = view.ID
 	r.submitted = append(r.submitted, *req)
-	r.env.Send(view.Primary, forward{View: view.ID, Request: req.Request})
+	r.env.Send(view.Primary, &forward{View: view.ID, Request: req.Request})
 	if r.protocol == delegating {
 		r.env.Mark(markAsked)
 	} else {
@@ -195,7 +201,7 @@ func (r *replica) onForward(from nodes.ID, m *forward) {
 func (r *replica) lead(req *nodes.Request, origin nodes.ID) {
 	u := r.execute(req, r.group.Last()+1, origin)
 	r.env.Mark(markExecuted)
-	r.group.Multicast(&u)
+	r.group.Multicast(u)
 }
 
 func (r *replica) execute(req *nodes.Request, psn int64, origin nodes.ID) service.Update {

@@ -57,7 +57,7 @@ func (p protocol) system(name, about string, options ...nodes.Option) nodes.Syst
 		Workloads: []string{service.Register, service.Ledger, service.Lottery},
 		Options:   append([]nodes.Option{vscast.Option, detect.Option}, options...),
 		Marks:     slices.Concat(p.phaseMarks(), vscast.Marks(), p.recoveryMarks()),
-		Messages:  append(vscast.Messages(), forward{}, grant{}),
+		Messages:  append(vscast.Messages(), &forward{}, &grant{}),
 		Contract:  func(cfg nodes.Config) (history.Contract, error) { return p.contract(cfg), nil },
 		New:       func(cfg nodes.Config) nodes.Node { return newReplica(p, cfg) },
 	}

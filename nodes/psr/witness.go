@@ -58,7 +58,7 @@ func (r *replica) witnessChange(change vscast.Change) {
 // leftUnstable reports whether an update that the old primary multicast is not
 // known to be final. An executor answers before it tells the others that.
 func (r *replica) leftUnstable(primary nodes.ID) bool {
-	return slices.ContainsFunc(r.group.Unstable(), func(u service.Update) bool {
+	return slices.ContainsFunc(r.group.Unstable(), func(u *service.Update) bool {
 		return r.protocol != delegating || u.Origin == primary
 	})
 }

@@ -23,25 +23,25 @@ func (u *Update) Pack(b []byte) []byte {
 }
 
 // UnpackUpdate reads what Update.Pack wrote.
-func UnpackUpdate(r *pack.Reader) Update {
-	return Update{
+func UnpackUpdate(r *pack.Reader) *Update {
+	return &Update{
 		Index: r.Int(), Client: nodes.ID(r.Int()), Seq: int32(r.Int()),
 		Floor: int32(r.Int()), Origin: nodes.ID(r.Int()), Effect: UnpackEffect(r),
 	}
 }
 
 // PackUpdates appends a list of updates to b.
-func PackUpdates(b []byte, updates []Update) []byte {
+func PackUpdates(b []byte, updates []*Update) []byte {
 	b = pack.Int(b, int64(len(updates)))
-	for i := range updates {
-		b = updates[i].Pack(b)
+	for _, u := range updates {
+		b = u.Pack(b)
 	}
 	return b
 }
 
 // UnpackUpdates reads what PackUpdates wrote.
-func UnpackUpdates(r *pack.Reader) []Update {
-	updates := make([]Update, r.Count())
+func UnpackUpdates(r *pack.Reader) []*Update {
+	updates := make([]*Update, r.Count())
 	for i := range updates {
 		updates[i] = UnpackUpdate(r)
 	}

@@ -1,7 +1,6 @@
 package service
 
 import (
-	"cmp"
 	"slices"
 
 	"github.com/shakedown-testbed/shakedown/nodes"
@@ -12,10 +11,10 @@ import (
 // highest Floor that it has seen. The zero value is empty.
 type Replies struct {
 	floor int32
-	saved []Update // by client number; clients come and go in nearly that order
+	saved []*Update // by client number; clients come and go in nearly that order
 }
 
-// Save notes an update. Replicas that save the same updates hold the same replies.
+// Save keeps an update, which must not change afterwards. Replicas that save the same updates hold the same replies.
 func (r *Replies) Save(u *Update) {
 	if u.Floor > r.floor {
 		r.floor = u.Floor
@@ -24,16 +23,16 @@ func (r *Replies) Save(u *Update) {
 	}
 	switch i, found := r.search(u.Client.Number()); {
 	case found:
-		r.saved[i] = *u
+		r.saved[i] = u
 	case u.Client.Number() >= int(r.floor):
-		r.saved = slices.Insert(r.saved, i, *u)
+		r.saved = slices.Insert(r.saved, i, u)
 	}
 }
 
-// Latest returns the client's latest update, or nil. It is good until the next Save.
+// Latest returns the client's latest update, or nil.
 func (r *Replies) Latest(client nodes.ID) *Update {
 	if i, found := r.search(client.Number()); found {
-		return &r.saved[i]
+		return r.saved[i]
 	}
 	return nil
 }
@@ -50,17 +49,18 @@ func (r *Replies) Fresh(client nodes.ID, seq int32) bool {
 // Len returns the number of replies held.
 func (r *Replies) Len() int { return len(r.saved) }
 
-// search is slices.BinarySearchFunc without its copy of each update that it visits.
+// search returns where a client's update is, or belongs. It is written out
+// because every replica runs it for every update.
 func (r *Replies) search(number int) (int, bool) {
 	low, high := 0, len(r.saved)
 	for low < high {
-		switch mid := (low + high) / 2; cmp.Compare(r.saved[mid].Client.Number(), number) {
-		case 0:
-			return mid, true
-		case -1:
+		switch mid := int(uint(low+high) / 2); {
+		case r.saved[mid].Client.Number() < number:
 			low = mid + 1
-		default:
+		case r.saved[mid].Client.Number() > number:
 			high = mid
+		default:
+			return mid, true
 		}
 	}
 	return low, false

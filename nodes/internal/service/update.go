@@ -39,7 +39,8 @@ func (e *Effect) Reply(seq int32) nodes.Reply {
 }
 
 // Update is an executed request in its place in the order: the (response,
-// psn, next state, j, reqid) of Ahn and Min.
+// psn, next state, j, reqid) of Ahn and Min. Once made it never changes, so
+// messages, logs and saved replies all share one copy.
 type Update struct {
 	Index  int64 // counts from 1
 	Client nodes.ID

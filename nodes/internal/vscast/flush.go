@@ -124,8 +124,8 @@ func (g *Group) onInstall(from nodes.ID, m Install) {
 		g.env.Record(history.Event{Kind: history.Restore, Peer: from, Index: g.delivered})
 		g.env.Mark(markStateTaken)
 	}
-	for i := range m.Updates {
-		g.apply(&m.Updates[i])
+	for _, u := range m.Updates {
+		g.apply(u)
 		g.env.Spend(applyCost)
 	}
 	g.install(m.View)

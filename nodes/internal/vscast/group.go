@@ -36,7 +36,6 @@ type Listener interface {
 	// way in the old one is now either in the state or void.
 	Installed(Change)
 	// Deliver says that every member has applied u, which is therefore final.
-	// The listener must not keep the pointer.
 	Deliver(u *service.Update)
 }
 
@@ -70,7 +69,7 @@ type Group struct {
 	warm      bool // this incarnation has installed a view
 	phase     phase
 	delivered int64
-	unstable  []service.Update // applied but not delivered: delivered+1 to Last
+	unstable  []*service.Update // applied but not delivered: delivered+1 to Last
 
 	stream
 	membership
@@ -112,12 +111,12 @@ func (g *Group) Receive(from nodes.ID, m nodes.Message) bool {
 		return true
 	}
 	switch m := m.(type) {
-	case Cast:
-		g.onCast(from, &m)
-	case Ack:
-		g.onAck(from, m)
-	case Stable:
-		g.onStable(m)
+	case *Cast:
+		g.onCast(from, m)
+	case *Ack:
+		g.onAck(from, *m)
+	case *Stable:
+		g.onStable(*m)
 	case Status:
 		g.onStatus(from, m)
 	case Propose:
@@ -148,8 +147,8 @@ func (g *Group) Last() int64 { return g.delivered + int64(len(g.unstable)) }
 func (g *Group) Delivered() int64 { return g.delivered }
 
 // Unstable returns the updates that are applied but not delivered. The caller
-// must neither change nor keep them.
-func (g *Group) Unstable() []service.Update { return g.unstable }
+// must neither change nor keep the slice.
+func (g *Group) Unstable() []*service.Update { return g.unstable }
 
 // sendAll sends m to each of the nodes but this one.
 func (g *Group) sendAll(to history.NodeSet, m nodes.Message) {

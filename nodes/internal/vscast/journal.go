@@ -101,7 +101,7 @@ func (g *Group) recover() {
 		delivered, u := r.Int(), service.UnpackUpdate(r)
 		mustHaveRead(r, logKey)
 		g.drop(delivered)
-		g.replay(&u)
+		g.replay(u)
 	}
 	g.env.Record(history.Event{Kind: history.Restore, Index: g.delivered})
 	g.env.Mark(markRecovered)

@@ -7,10 +7,11 @@ import (
 	"github.com/shakedown-testbed/shakedown/nodes/internal/service"
 )
 
-// Messages returns one value of each type that a group sends.
+// Messages returns one value of each type that a group sends. Those that every
+// update needs travel as pointers, which spares a copy or an allocation for each.
 func Messages() []nodes.Message {
 	return []nodes.Message{
-		detect.Heartbeat{}, Cast{}, Ack{}, Stable{}, Status{}, Propose{}, Flush{}, Appoint{}, Install{},
+		detect.Heartbeat{}, &Cast{}, &Ack{}, &Stable{}, Status{}, Propose{}, Flush{}, Appoint{}, Install{},
 	}
 }
 
@@ -85,9 +86,21 @@ type Appoint struct {
 type Install struct {
 	View View
 	// Either the member lacks only Updates, or it takes a whole Snapshot.
-	Updates  []service.Update
+	Updates  []*service.Update
 	Snapshot []byte
 }
 
 // Size implements nodes.Sized. An update is reckoned at 64 bytes, as is the view.
 func (m Install) Size() int { return 64*(1+len(m.Updates)) + len(m.Snapshot) }
+
+// slab makes small messages with one allocation for many. None is used twice:
+// its receiver may still hold it.
+type slab[T any] []T
+
+func (s *slab[T]) new(m T) *T {
+	if len(*s) == cap(*s) {
+		*s = make([]T, 0, 64)
+	}
+	*s = append(*s, m)
+	return &(*s)[len(*s)-1]
+}

@@ -25,18 +25,21 @@ type stream struct {
 	told      int64 // the highest stable index that all members were sent, by anyone
 	lingering int64 // the stable index that a timer waits to tell, or zero
 	onLinger  func()
+
+	acks    slab[Ack]
+	stables slab[Stable]
 }
 
 // early is an update that arrived before the one ahead of it in the order.
 type early struct {
 	from   nodes.ID
-	update service.Update
+	update *service.Update
 }
 
 // Multicast sends an update to the view, which must be serving. The caller
 // sees to it that each index is used once in a view, and that none is left out.
-func (g *Group) Multicast(u *service.Update) {
-	var m nodes.Message = Cast{View: g.view.ID, Stable: g.delivered, Update: *u}
+func (g *Group) Multicast(u service.Update) {
+	m := &Cast{View: g.view.ID, Stable: g.delivered, Update: u}
 	g.told = g.delivered
 	peers := g.without(g.view.Members)
 	sent, half := 0, peers.Len()/2
@@ -47,20 +50,20 @@ func (g *Group) Multicast(u *service.Update) {
 		}
 	}
 	g.env.Mark(markSent)
-	g.order(g.cfg.Self, u)
+	g.order(g.cfg.Self, &m.Update)
 }
 
 // Reserve applies the next update at this node alone, on the understanding
 // that another member will multicast it. If that member fails first, the flush
 // finds that this node holds the most, and the new view spreads the update.
-func (g *Group) Reserve(u *service.Update) {
-	g.apply(u)
+func (g *Group) Reserve(u service.Update) {
+	g.apply(&u)
 	g.sync()
 }
 
 // Tell lets one member know at once that an update was delivered here.
 func (g *Group) Tell(member nodes.ID, u *service.Update) {
-	g.env.Send(member, Stable{View: g.view.ID, Index: u.Index})
+	g.env.Send(member, g.stables.new(Stable{View: g.view.ID, Index: u.Index}))
 }
 
 // in reports whether the node takes part in the view. Once it has flushed it
@@ -84,14 +87,13 @@ func (g *Group) order(from nodes.ID, u *service.Update) {
 		for at > 0 && g.early[at-1].update.Index > u.Index {
 			at--
 		}
-		g.early = slices.Insert(g.early, at, early{from, *u})
+		g.early = slices.Insert(g.early, at, early{from, u})
 	default:
 		g.accept(from, u)
-		n := 0
-		for ; n < len(g.early) && g.early[n].update.Index == g.Last()+1; n++ {
-			g.accept(g.early[n].from, &g.early[n].update)
+		for len(g.early) > 0 && g.early[0].update.Index == g.Last()+1 {
+			g.accept(g.early[0].from, g.early[0].update)
+			g.early = slices.Delete(g.early, 0, 1)
 		}
-		g.early = slices.Delete(g.early, 0, n)
 	}
 }
 
@@ -117,7 +119,7 @@ func (g *Group) replay(u *service.Update) {
 	}
 	g.State.Apply(&u.Effect)
 	g.Replies.Save(u)
-	g.unstable = append(g.unstable, *u)
+	g.unstable = append(g.unstable, u)
 }
 
 func (g *Group) acknowledge(to nodes.ID, index int64) {
@@ -126,7 +128,7 @@ func (g *Group) acknowledge(to nodes.ID, index int64) {
 		g.onAck(to, ack)
 		return
 	}
-	g.env.Send(to, ack)
+	g.env.Send(to, g.acks.new(ack))
 }
 
 func (g *Group) onAck(from nodes.ID, m Ack) {
@@ -143,7 +145,7 @@ func (g *Group) onAck(from nodes.ID, m Ack) {
 	case g.phase == installed:
 		g.env.Mark(markEstablished)
 		news := Stable{View: m.View, Index: stable}
-		g.sendAll(g.view.Members, news)
+		g.sendAll(g.view.Members, g.stables.new(news))
 		g.onStable(news)
 	case stable > g.delivered:
 		g.env.Mark(markAcked)
@@ -168,8 +170,7 @@ func (g *Group) deliver(stable int64) {
 	if stable <= g.delivered {
 		return
 	}
-	for i := range stable - g.delivered {
-		u := &g.unstable[i]
+	for _, u := range g.unstable[:stable-g.delivered] {
 		g.env.Record(history.Event{
 			Kind: history.Commit, Client: u.Client, Seq: u.Seq, Index: u.Index, Hash: u.Effect.Hash(),
 		})
@@ -201,7 +202,7 @@ func (g *Group) lingered() {
 	}
 	if g.told < due {
 		g.told = g.delivered
-		g.sendAll(g.view.Members, Stable{View: g.view.ID, Index: g.delivered})
+		g.sendAll(g.view.Members, g.stables.new(Stable{View: g.view.ID, Index: g.delivered}))
 	}
 	g.linger()
 }
