@@ -143,7 +143,13 @@ func (g *Group) wanted() history.NodeSet {
 	if g.detector.Trusted()|g.detector.Suspected() != history.AllNodes(g.cfg.Nodes) || g.invited() {
 		return 0
 	}
-	if members := g.choose(); g.mayForm(members) {
+	members := g.choose()
+	if !g.majority && members != g.clique(g.detector.Trusted()) {
+		// Nodes that this one hears have gone on without it. No quorum forbids
+		// a rival view, but it would be a split brain for nothing: wait to be taken in.
+		return 0
+	}
+	if g.mayForm(members) {
 		return members
 	}
 	return 0
