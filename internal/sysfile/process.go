@@ -49,6 +49,8 @@ type Ready struct {
 	Within time.Duration
 }
 
+func (r Ready) testsNothing() bool { return r.Port == 0 && r.Log == "" && len(r.Command) == 0 }
+
 func (s scope) processes(top fields) []Process {
 	shared := Process{Env: s.env(top["env"]), Files: s.files(top["files"])}
 	shared.Image, shared.Programs = s.image(top)

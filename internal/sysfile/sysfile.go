@@ -136,6 +136,10 @@ func (f *File) Nodes(options nodes.Options, addresses []netip.Addr) ([]Node, err
 	for i := range all {
 		s := scope{source: f.Source, options: options, addresses: addresses, node: history.ID(i + 1)}
 		all[i] = Node{Processes: s.processes(top), Driver: s.driver(top["driver"])}
+		// With no test of its own, a lone process is ready when the driver can connect.
+		if !top["processes"].Set() && document.Err() == nil && all[i].Processes[0].Ready.testsNothing() {
+			all[i].Processes[0].Ready.Port = all[i].Driver.Ports[0]
+		}
 	}
 	return all, document.Err()
 }
