@@ -6,6 +6,7 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/shakedown-testbed/shakedown/internal/sysfile"
 	"github.com/shakedown-testbed/shakedown/nodes"
 	"github.com/shakedown-testbed/shakedown/nodes/marp"
 	"github.com/shakedown-testbed/shakedown/nodes/nap"
@@ -30,7 +31,8 @@ var (
 	})
 )
 
-// Systems returns the built-in systems, and then the registered ones.
+// Systems returns the built-in systems, and then the registered ones. Those
+// that are real servers have no New, and run only in containers.
 func Systems() []nodes.System {
 	var systems []nodes.System
 	for _, s := range subjects() {
@@ -52,6 +54,9 @@ func subjects() []Subject {
 	var all []Subject
 	for _, system := range builtinSystems() {
 		all = append(all, Subject{System: system})
+	}
+	for _, file := range sysfile.Builtins() {
+		all = append(all, Subject{System: file.System})
 	}
 	return append(all, registered()...)
 }

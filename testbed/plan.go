@@ -36,7 +36,7 @@ const (
 // Spec says what to test. Its fields are the plan flags of the command line,
 // and all but System may be left zero for their defaults.
 type Spec struct {
-	System   string
+	System   string // a name, or the path of a system file
 	Backend  string // history.Sim or history.Docker
 	Seed     int64
 	Nodes    int
@@ -52,7 +52,7 @@ type Spec struct {
 
 // NewPlan makes the plan for a spec. An error is a mistake in the spec, and says what would fit.
 func NewPlan(spec Spec) (*history.Plan, error) {
-	subject, err := findSubject(spec.System, spec.own)
+	subject, file, err := specSubject(spec)
 	if err != nil {
 		return nil, err
 	}
@@ -70,10 +70,10 @@ func NewPlan(spec Spec) (*history.Plan, error) {
 		size = system.Defaults(options)
 	}
 	plan := &history.Plan{
-		System: system.Name, Backend: strings.ToLower(cmp.Or(spec.Backend, history.Sim)), Seed: spec.Seed,
+		System: system.Name, Backend: strings.ToLower(cmp.Or(spec.Backend, usualBackend(file))), Seed: spec.Seed,
 		Nodes: cmp.Or(spec.Nodes, size.Nodes, 5), Duration: cmp.Or(spec.Duration, size.Duration, 30*time.Second),
 		Rate: cmp.Or(spec.Rate, size.Rate, 100), Workload: workload.Name, Model: workload.Model, Options: options,
-		Program: programFor(system), Repeat: spec.arguments(),
+		Program: programFor(system), Repeat: spec.arguments(), File: file,
 	}
 	if err := checkLimits(plan); err != nil {
 		return nil, err
@@ -82,6 +82,9 @@ func NewPlan(spec Spec) (*history.Plan, error) {
 		return nil, err
 	}
 	if err := planFaults(plan, system, spec); err != nil {
+		return nil, err
+	}
+	if err := checkFile(plan); err != nil {
 		return nil, err
 	}
 	if plan.Clients == nil {
@@ -116,7 +119,9 @@ func checkLimits(plan *history.Plan) error {
 
 func contractOf(s Subject, plan *history.Plan) (history.Contract, error) {
 	c, err := s.System.Contract(nodes.Config{Nodes: plan.Nodes, Workload: plan.Workload, Options: plan.Options})
-	if err != nil {
+	if err != nil && plan.File != nil {
+		return c, err // it names the file and the line
+	} else if err != nil {
 		return c, fmt.Errorf("%s: %w", s.System.Name, err)
 	}
 	c.Promises = s.promises(c)
@@ -139,6 +144,9 @@ func planFaults(plan *history.Plan, system nodes.System, spec Spec) error {
 	}
 	if spec.Schedule == "" {
 		kinds, err := nemesis.Select(spec.Faults, target)
+		if err == nil && plan.File != nil {
+			kinds, err = sufferable(kinds, spec.Faults)
+		}
 		plan.Faults = nemesis.Schedule(target, kinds)
 		return err
 	}

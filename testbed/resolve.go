@@ -15,7 +15,7 @@ var ErrBadPlan = errors.New("the plan cannot be carried out")
 
 // resolvePlan finds the code that a plan names, and checks all that the backends take for granted.
 func resolvePlan(plan *history.Plan, own *Subject) (subject Subject, workload workloads.Workload, err error) {
-	if subject, err = findSubject(plan.System, own); err != nil {
+	if subject, err = planSubject(plan, own); err != nil {
 		return subject, workload, err
 	}
 	if workload, err = subject.workload(plan.Workload); err != nil {
@@ -25,7 +25,7 @@ func resolvePlan(plan *history.Plan, own *Subject) (subject Subject, workload wo
 	if err == nil && len(options) > len(plan.Options) {
 		plan.Options = options // the system has gained options since the plan was made
 	}
-	return subject, workload, errors.Join(err, checkLimits(plan), checkSchedule(plan))
+	return subject, workload, errors.Join(err, checkLimits(plan), checkSchedule(plan), checkFile(plan))
 }
 
 func checkSchedule(plan *history.Plan) error {

@@ -86,7 +86,7 @@ func newAttempt(plan *history.Plan, settings Settings) (*attempt, error) {
 
 func (a *attempt) execute(ctx context.Context) (err error) {
 	if a.plan.Backend == history.Docker {
-		return a.executeInContainers(ctx)
+		return advise(a.plan, a.executeInContainers(ctx))
 	}
 	if a.settings.Progress != nil {
 		a.sim.Progress = a.reportTime
@@ -119,7 +119,7 @@ func (a *attempt) executeInContainers(ctx context.Context) error {
 		a.writer = writer
 	}
 	var done float64
-	h, err := docker.Run(ctx, docker.Job{
+	h, err := runContainers(ctx, docker.Job{
 		RunID: a.run.ID, Plan: a.plan, Workload: a.workload, NodeBinary: a.settings.NodeBinary,
 		Status: func(text string) { a.settings.report(done, "%s", text) },
 		Checkpoint: func(h *history.History) {

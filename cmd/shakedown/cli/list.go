@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/shakedown-testbed/shakedown/history"
+	"github.com/shakedown-testbed/shakedown/internal/sysfile"
 	"github.com/shakedown-testbed/shakedown/nemesis"
 	"github.com/shakedown-testbed/shakedown/nodes"
 	"github.com/shakedown-testbed/shakedown/reports"
@@ -74,6 +75,13 @@ func builtinSystem(name string) nodes.System {
 
 func (a *app) printSystem(plan *history.Plan, withMarks bool) error {
 	system := builtinSystem(plan.System)
+	if plan.File != nil {
+		file, err := sysfile.Parse(plan.File)
+		if err != nil {
+			return err
+		}
+		system = file.System
+	}
 	if a.json {
 		return a.printJSON(struct {
 			System    string              `json:"system"`

@@ -21,7 +21,7 @@ type planFlags struct {
 func (a *app) addPlanFlags(cmd *cobra.Command) *planFlags {
 	p := &planFlags{}
 	flags := cmd.Flags()
-	flags.StringVar(&p.spec.Backend, "backend", "", "where nodes run: `sim` (the default) or docker")
+	flags.StringVar(&p.spec.Backend, "backend", "", "where nodes run: `sim` or docker (default: sim, but docker for a system file)")
 	flags.IntVar(&p.spec.Nodes, "nodes", 0, "the number of nodes (default 5, or the system's own)")
 	flags.DurationVar(&p.spec.Duration, "duration", 0, "how long clients and faults go on (default 30s, or the system's own)")
 	flags.Float64Var(&p.spec.Rate, "rate", 0, "operations a second (default 100, or the system's own)")

@@ -164,9 +164,10 @@ func (b *Berth) Try(ctx context.Context, kind history.FaultKind) error {
 }
 
 // CreateNode makes a node's container in its berth, from the image, the
-// command, the environment and the capabilities of a spec.
+// command, the environment and the capabilities of a spec. Where a berth has
+// several, the spec's Name is the ending that tells them apart.
 func (r *Rig) CreateNode(ctx context.Context, b *Berth, spec engine.Spec) (*engine.Container, error) {
-	spec.Name, spec.Labels, spec.Beside = fmt.Sprintf("%s-%v", r.name, b.Node), r.labelsFor(nodeRole), b.container.ID
+	spec.Name, spec.Labels, spec.Beside = fmt.Sprintf("%s-%v%s", r.name, b.Node, spec.Name), r.labelsFor(nodeRole), b.container.ID
 	return r.engine.Create(ctx, spec)
 }
 

@@ -17,7 +17,11 @@ import (
 )
 
 // Run carries out a job whose system is a file, as control.Run says.
-func Run(ctx context.Context, job control.Job, file *sysfile.File) (*history.History, error) {
+func Run(ctx context.Context, job control.Job) (*history.History, error) {
+	file, err := sysfile.Parse(job.Plan.File)
+	if err != nil {
+		return nil, err
+	}
 	// Reading a replica's whole state is more than most drivers can do, so it is asked only where it is judged.
 	job.Workload.Inspect = slices.ContainsFunc(job.Plan.Contract.Promises, func(p history.Promise) bool { return p.Check == history.Converged })
 	return control.Run(ctx, job, func(ctx context.Context, base *control.Base) (conduct.Cluster, error) {
