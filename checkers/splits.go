@@ -123,6 +123,9 @@ func (t *trial) idleMajority(s split) []history.Finding {
 		served := false
 		for i := opsFrom(t.h, calm.from); i < len(t.h.Ops) && t.h.Ops[i].Invoked < calm.to && !served; i++ {
 			op := &t.h.Ops[i]
+			if !changes(&op.Call) && !promises(&t.h.Plan, history.Linearizable) {
+				continue // a read that may be stale takes no majority to serve
+			}
 			served = answered(op) && op.Completed <= calm.to && majority.Has(op.Node)
 			// Only a request that came after the time allowed for recovery,
 			// and that its client had time to wait out, was surely ignored.

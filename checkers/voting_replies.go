@@ -2,6 +2,7 @@ package checkers
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/shakedown-testbed/shakedown/history"
 )
@@ -21,6 +22,8 @@ type replay struct {
 	findings []history.Finding
 	// forked says that the replicas agreed on no one order. checkAgreedOrder reports that.
 	forked bool
+	// commits holds the first Commit event of each update.
+	commits []int
 }
 
 // checkReplies executes the agreed order, and holds every answer against it.
@@ -35,7 +38,10 @@ func checkReplies(t *trial) report {
 	for op, event := range p.localReads {
 		reads++
 		read, copied := &t.h.Ops[op], t.h.Events[event].Index
-		if held := p.valueAt(read.Key, copied); !sameState(held, read.Result) {
+		if committed, _ := slices.BinarySearch(p.commits, event); copied > int64(committed) {
+			p.report("wrong read", op, event, fmt.Sprintf("%v answered %s at %s from a copy with the first %s, when only %d had been committed.",
+				read.Node, nameOp(read), at(read.Completed), count(int(copied), "update"), committed))
+		} else if held := p.valueAt(read.Key, copied); !sameState(held, read.Result) {
 			p.report("wrong read", op, event, fmt.Sprintf("%v answered %s with %s at %s, from a copy with the first %s. Those leave %s there.",
 				read.Node, nameOp(read), brief(read.Result), at(read.Completed), count(int(copied), "update"), brief(held)))
 		}
@@ -57,7 +63,7 @@ func replayOrder(t *trial) *replay {
 		}
 		switch op := t.opOf(e); {
 		case e.Index == int64(len(order))+1 && op >= 0:
-			order = append(order, op)
+			order, p.commits = append(order, op), append(p.commits, i)
 			p.execute(op, i)
 		case e.Index < 1 || e.Index > int64(len(order)) || order[e.Index-1] != op:
 			p.forked = true
@@ -74,7 +80,8 @@ func (p *replay) execute(index, event int) {
 	value, changed, right := op.Arg, true, op.Outcome == history.OK
 	switch op.F {
 	case history.Read:
-		changed, right = false, right && sameState(held, op.Result)
+		// A read may be executed again when it is sent again, and the client takes either answer.
+		changed, right = false, op.Tries > 1 || right && sameState(held, op.Result)
 	case history.CAS:
 		pair := op.Arg.Items()
 		if changed = len(pair) == 2 && held.Equal(pair[0]); changed {

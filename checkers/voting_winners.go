@@ -176,8 +176,6 @@ func (v *election) restore(i int) {
 		v.report("forgotten vote", fmt.Sprintf("%v voted under ballot %d at %s, but came back at %s knowing of no ballot above %d.",
 			e.Node, v.h.Events[j].Prior, at(v.h.Events[j].At), at(e.At), e.Prior), j, i)
 	}
-	delete(v.latest, e.Node)
-	delete(v.highest, e.Node)
 }
 
 // findRivalMajorities finds the versions for which two winners were each entitled

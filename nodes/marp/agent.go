@@ -57,7 +57,7 @@ func (s *server) onward(c agent.Context) agent.Next {
 		clear(b.Folders)
 		return agent.Exit()
 	}
-	b.Folders[tableFolder] = history.Text(string(s.locks.pack(make([]byte, 0, 128))))
+	b.Folders[tableFolder] = history.Text(s.locks.packed())
 	s.routes.sort(b.Host, s.reachable())
 	b.Push(visitAction, skipAction)
 	return agent.Move()

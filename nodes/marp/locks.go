@@ -39,6 +39,12 @@ func (l *locks) save() {
 	l.env.Disk().Sync()
 }
 
+// packed returns the table, for an agent to carry.
+func (l *locks) packed() string {
+	l.buffer = l.pack(l.buffer[:0])
+	return string(l.buffer)
+}
+
 func (l *locks) own() lockList { return l.lists[l.self] }
 
 // join appends an agent to the list.

@@ -68,15 +68,17 @@ func (f finished) union(other finished) finished {
 	}
 	all := make(finished, 0, max(len(f), len(other)))
 	for len(f)+len(other) > 0 {
+		var next span
 		if len(f) == 0 || len(other) > 0 && other[0].First < f[0].First {
-			f, other = other, f
-		}
-		if last := len(all) - 1; last >= 0 && f[0].First <= all[last].Last+1 {
-			all[last].Last = max(all[last].Last, f[0].Last)
+			next, other = other[0], other[1:]
 		} else {
-			all = append(all, f[0])
+			next, f = f[0], f[1:]
 		}
-		f = f[1:]
+		if last := len(all) - 1; last >= 0 && next.First <= all[last].Last+1 {
+			all[last].Last = max(all[last].Last, next.Last)
+		} else {
+			all = append(all, next)
+		}
 	}
 	return all
 }
@@ -124,15 +126,19 @@ func (t *table) pack(b []byte) []byte {
 // merge adds what a packed table knows.
 func (t *table) merge(r *pack.Reader) {
 	for server := 1; server < len(t.lists); server++ {
-		l := lockList{Stamp: r.Int(), Agents: make([]agentID, r.Count())}
-		for i := range l.Agents {
-			l.Agents[i] = unpackAgentID(r)
+		var room [8]agentID
+		stamp, agents := r.Int(), room[:0]
+		for range r.Count() {
+			agents = append(agents, unpackAgentID(r))
 		}
-		t.learn(nodes.ID(server), l)
+		if stamp > t.lists[server].Stamp {
+			t.lists[server] = lockList{stamp, append([]agentID(nil), agents...)}
+		}
 	}
-	done := make(finished, r.Count())
-	for i := range done {
-		done[i] = span{unpackAgentID(r), unpackAgentID(r)}
+	var room [8]span
+	done := finished(room[:0])
+	for range r.Count() {
+		done = append(done, span{unpackAgentID(r), unpackAgentID(r)})
 	}
 	t.done, t.ballot = t.done.union(done), max(t.ballot, r.Int())
 }
