@@ -68,8 +68,9 @@ func (x *agentIndex) repeatedAction(b *briefcase) (history.Finding, bool) {
 		case first == nil:
 			first = r
 		default:
-			text := fmt.Sprintf("%s ran again on %v at %s.", x.describe(first), r.node, at(x.time(r.begin)))
-			return x.finding("repeated action", b, r.begin, text, first, r), true
+			text := fmt.Sprintf("its action may run only once, but it began on %v at %s and again on %v at %s.",
+				first.node, at(x.time(first.begin)), r.node, at(x.time(r.begin)))
+			return x.finding(repeatedAction, b, r.begin, text, first, r), true
 		}
 	}
 	return history.Finding{}, false
@@ -85,8 +86,11 @@ func (x *agentIndex) twoSuccesses(b *briefcase) (history.Finding, bool) {
 	if first.recovery && second.recovery {
 		kind = "recovered twice"
 	}
-	text := fmt.Sprintf("%s succeeded at %s, and %s at %s. The agent went on from both.",
+	text := fmt.Sprintf("%s took effect at %s, and so did %s at %s. The agent went on as two copies.",
 		x.describe(first), at(x.time(first.succeeded)), x.describe(second), at(x.time(second.succeeded)))
+	if died := x.failedAt(first); died < x.time(second.begin) {
+		text += fmt.Sprintf(" %v had crashed at %s, but the briefcase that it had sent got through.", first.node, at(died))
+	}
 	return x.finding(kind, b, max(first.succeeded, second.succeeded), text, first, second), true
 }
 
@@ -108,7 +112,8 @@ func (x *agentIndex) needlessRecovery(b *briefcase) (history.Finding, bool) {
 		if other != nil && other.recovery {
 			kind = "recovered twice"
 		}
-		return x.finding(kind, b, r.begin, fmt.Sprintf("%s ran, but %s.", x.describe(r), reason), runs...), true
+		text := fmt.Sprintf("%v began a recovery at %s, though the step had not failed: %s.", r.node, at(x.time(r.begin)), reason)
+		return x.finding(kind, b, r.begin, text, runs...), true
 	}
 	return history.Finding{}, false
 }
@@ -122,13 +127,16 @@ func (x *agentIndex) unfailed(b *briefcase, earlier []*agentRun, by int) (*agent
 		switch {
 		case r.recovery && !slices.Contains(earlier, r):
 		case r.succeeded != noEvent:
-			return r, fmt.Sprintf("%s succeeded at %s", x.describe(r), at(x.time(r.succeeded)))
-		case x.failedAt(r) > x.time(by):
-			return r, x.describe(r) + " had not failed"
+			return r, fmt.Sprintf("%s took effect at %s", x.describe(r), at(x.time(r.succeeded)))
+		case x.failedAt(r) <= x.time(by):
+		case r.begin > by:
+			return r, fmt.Sprintf("its host %v was alive, and began the action at %s", r.node, at(x.time(r.begin)))
+		default:
+			return r, fmt.Sprintf("%v was alive, and had begun the %s at %s", r.node, r.code(), at(x.time(r.begin)))
 		}
 	}
 	if host, died := x.hostDied(b); !begun && died > x.time(by) {
-		return nil, fmt.Sprintf("its action had not begun, and its host %v was alive", host)
+		return nil, fmt.Sprintf("its host %v was alive, and had yet to begin the action", host)
 	}
 	return nil, ""
 }
@@ -193,10 +201,20 @@ func (x *agentIndex) missingRecovery(b *briefcase) (history.Finding, bool) {
 	if failed == history.Forever {
 		return history.Finding{}, false // it is stuck, which is for termination to say
 	}
-	text := fmt.Sprintf("%s failed at %s, and no recovery succeeded.", x.describe(last), at(failed))
+	victim := last.node.String()
+	if last.crash != noEvent {
+		victim = "the agent"
+	}
+	text := fmt.Sprintf("%s failed when %s crashed at %s, and no recovery took effect. The step was with %v.",
+		x.describe(last), victim, at(failed), x.holders(b))
 	f := x.finding(noRecovery, b, last.begin, text, b.runs...)
 	f.At = failed
 	return f, true
 }
 
-const noRecovery = "no recovery"
+// The kinds of finding that the excuses tell apart.
+const (
+	repeatedAction = "repeated action"
+	noRecovery     = "no recovery"
+	leftBehind     = "left behind"
+)

@@ -17,15 +17,18 @@ func checkAgentsEnd(t *trial) report {
 		return report{unknown: unknown}
 	}
 	remains := map[string][]remnant{}
+	agents := slices.Clip(x.agents)
 	for node, place := range places {
 		for _, held := range place.Held {
-			x.agent(held.Agent)
+			if x.named[held.Agent] == nil && remains[held.Agent] == nil {
+				agents = append(agents, &traveller{name: held.Agent})
+			}
 			remains[held.Agent] = append(remains[held.Agent], remnant{history.ID(node), held})
 		}
 	}
 	r := report{unknown: unknown}
 	ended := 0
-	for _, a := range x.agents {
+	for _, a := range agents {
 		end, left := x.endOf(a), remains[a.name]
 		switch {
 		case end == noEvent && x.owed(a):
@@ -81,14 +84,15 @@ func (x *agentIndex) reached(b *briefcase) bool {
 
 // unended reports an agent at the furthest step that it reached.
 func (x *agentIndex) unended(a *traveller, left []remnant) history.Finding {
-	kind, fate := "lost agent", "No place holds it."
+	kind, fate := "lost agent", "it never ended, and no place holds it"
 	if len(left) > 0 {
-		kind, fate = "stuck agent", "It is still held by "+listRemnants(left)+"."
+		kind, fate = "stuck agent", fmt.Sprintf("%v after the final heal at %s it had not ended, and was held by %s",
+			x.h.Plan.Contract.Bound, at(x.h.Healed), listRemnants(left))
 	}
 	if len(a.briefcases) == 0 {
 		return history.Finding{
 			Kind: kind, Agent: a.name, Subject: "agent " + a.name, At: a.launch.Completed, Nodes: history.SetOf(a.launch.Node),
-			Text: fmt.Sprintf("Agent %s never began, though %v acknowledged its launch at %s. %s", a.name, a.launch.Node, at(a.launch.Completed), fate),
+			Text: fmt.Sprintf("Agent %s never began, though %v acknowledged its launch at %s: %s.", a.name, a.launch.Node, at(a.launch.Completed), fate),
 		}
 	}
 	front := a.briefcases[0]
@@ -98,27 +102,30 @@ func (x *agentIndex) unended(a *traveller, left []remnant) history.Finding {
 		}
 	}
 	last := front.events[len(front.events)-1]
-	text := fmt.Sprintf("it had not ended %v after the final heal at %s. The step was with %v, and was last seen on %v at %s. %s",
-		x.h.Plan.Contract.Bound, at(x.h.Healed), x.holders(front), x.event(last).Node, at(x.time(last)), fate)
+	text := fmt.Sprintf("the agent got no further: %s. The step was with %v, and was last seen on %v at %s.",
+		fate, x.holders(front), x.event(last).Node, at(x.time(last)))
 	f := x.finding(kind, front, last, text, front.runs...)
-	f.Nodes |= x.holders(front)
+	f.Check, f.Nodes = history.Termination, f.Nodes|x.holders(front)
+	if wiped := x.wipedOut(front, f); wiped != nil {
+		f.At = max(f.At, wiped.at)
+		f.Text += fmt.Sprintf(" By %s, %v had crashed.", at(wiped.at), wiped.dead)
+	}
 	return f
 }
 
 // leftBehind reports what remains of an agent that has ended, or never began.
 func (x *agentIndex) leftBehind(a *traveller, left []remnant) history.Finding {
-	const kind = "left behind"
 	first := left[0]
 	text := fmt.Sprintf("the agent is gone, but at %s it was still held by %s.", at(x.h.Ended), listRemnants(left))
 	for _, b := range slices.Backward(a.briefcases) {
 		for _, i := range slices.Backward(b.events) {
 			if b.step == first.Step && x.event(i).Node == first.node {
-				return x.finding(kind, b, i, text)
+				return x.finding(leftBehind, b, i, text)
 			}
 		}
 	}
 	return history.Finding{
-		Kind: kind, Agent: a.name, Subject: "agent " + a.name, At: x.h.Ended, Nodes: history.SetOf(first.node),
+		Kind: leftBehind, Agent: a.name, Subject: "agent " + a.name, At: x.h.Ended, Nodes: history.SetOf(first.node),
 		Text: fmt.Sprintf("Agent %s, step %d: %s", a.name, first.Step, text),
 	}
 }

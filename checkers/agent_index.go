@@ -20,6 +20,8 @@ type agentIndex struct {
 	named      map[string]*traveller
 	briefcases map[briefcaseKey]*briefcase
 	runs       map[int64]*agentRun
+	// liveness holds the events that say who was alive, or was thought to be.
+	liveness []int
 }
 
 // traveller is one agent.
@@ -55,12 +57,15 @@ type agentRun struct {
 	outputs  []*briefcase
 	recovery bool
 
-	begin, end, crash, commit int
+	begin, end, crash, abort, commit int
 	// succeeded is the first sign that one of its outputs counts.
 	succeeded int
 }
 
 func indexAgents(t *trial) *agentIndex {
+	if t.agentIndex != nil {
+		return t.agentIndex
+	}
 	x := &agentIndex{
 		trial: t, recovers: recovers(&t.h.Plan),
 		named: map[string]*traveller{}, briefcases: map[briefcaseKey]*briefcase{}, runs: map[int64]*agentRun{},
@@ -71,10 +76,14 @@ func indexAgents(t *trial) *agentIndex {
 		}
 	}
 	for i := range t.h.Events {
-		if e := &t.h.Events[i]; e.Agent != "" {
+		switch e := &t.h.Events[i]; {
+		case e.Agent != "":
 			x.add(i, e)
+		case e.Kind == history.Up, e.Kind == history.Down, e.Kind == history.Suspect, e.Kind == history.Trust:
+			x.liveness = append(x.liveness, i)
 		}
 	}
+	t.agentIndex = x
 	return x
 }
 
@@ -109,10 +118,10 @@ func (x *agentIndex) add(i int, e *history.Event) {
 	case history.ActionBegin, history.OptimisticBegin, history.RecoveryBegin:
 		r := &agentRun{
 			id: e.Prior, node: e.Node, input: b, recovery: e.Kind == history.RecoveryBegin,
-			begin: i, end: noEvent, crash: noEvent, commit: noEvent, succeeded: noEvent,
+			begin: i, end: noEvent, crash: noEvent, abort: noEvent, commit: noEvent, succeeded: noEvent,
 		}
 		x.runs[r.id], b.runs = r, append(b.runs, r)
-	case history.ActionEnd, history.ActionCrash, history.StepCommit:
+	case history.ActionEnd, history.ActionCrash, history.ActionAbort, history.StepCommit:
 		x.addToRun(i, e)
 	case history.AgentRally:
 		b.rally = i
@@ -120,8 +129,9 @@ func (x *agentIndex) add(i int, e *history.Event) {
 		a := x.agent(e.Agent)
 		a.ends = append(a.ends, i)
 	}
+	// An optimistic action shows nothing by beginning, but to end it has passed wait_stable.
 	switch e.Kind {
-	case history.AgentStable, history.ActionBegin, history.RecoveryBegin, history.AgentRally, history.AgentEnd:
+	case history.AgentStable, history.ActionBegin, history.RecoveryBegin, history.ActionEnd, history.AgentRally, history.AgentEnd:
 		if b.counted == noEvent {
 			b.counted = i
 		}
@@ -138,6 +148,8 @@ func (x *agentIndex) addToRun(i int, e *history.Event) {
 		r.end = i
 	case e.Kind == history.ActionCrash:
 		r.crash = i
+	case e.Kind == history.ActionAbort:
+		r.abort = i
 	default:
 		r.commit = i
 	}
@@ -165,13 +177,16 @@ func (x *agentIndex) winners(b *briefcase) []*agentRun {
 	return winners
 }
 
+func (r *agentRun) code() string {
+	if r.recovery {
+		return "recovery"
+	}
+	return "action"
+}
+
 // describe names a run, as in "its recovery on n3 (begun at 2.10s)".
 func (x *agentIndex) describe(r *agentRun) string {
-	what := "action"
-	if r.recovery {
-		what = "recovery"
-	}
-	return fmt.Sprintf("its %s on %v (begun at %s)", what, r.node, at(x.time(r.begin)))
+	return fmt.Sprintf("its %s on %v (begun at %s)", r.code(), r.node, at(x.time(r.begin)))
 }
 
 // finding starts a finding about a briefcase. Its first piece of evidence is an

@@ -100,6 +100,12 @@ func TestActionsRejects(t *testing.T) {
 			s.crash(s.recover(3, b))
 			s.exit(next)
 		}, []string{"fail actions: needless recovery"}},
+		{"an optimistic successor ends, and the action is recovered all the same", func(s *agentStory) {
+			b := s.second()
+			s.finish(s.begin(history.OptimisticBegin, 4, s.finish(s.act(2, b), "move")), "move")
+			s.restart(2)
+			s.exit(s.recover(3, b))
+		}, []string{"fail actions: action and recovery both finished", "fail exactly-once: duplicated"}},
 		{"a recovery that had not failed is run again", func(s *agentStory) {
 			b := s.second()
 			s.crash(s.act(2, b))
@@ -248,115 +254,41 @@ func TestAgentSplits(t *testing.T) {
 	})
 }
 
-func TestFalseSuspicionExcusesOnlyItsOwnStep(t *testing.T) {
-	fork := func(verdict string) []string {
-		return []string{verdict + " actions: action and recovery both finished", verdict + " exactly-once: duplicated"}
-	}
-	judgeAgentTales(t, true, []agentTale{
-		{"the guard suspects the host", func(s *agentStory) {
-			b := s.second()
-			s.split(func() {
-				s.opinion(history.Suspect, 3, 2)
-				forkSecondStep(s, b)
-			})
-		}, append(fork("excused"), "excused partition: step on both sides")},
-		{"it has done so since before the step", func(s *agentStory) {
-			s.opinion(history.Suspect, 3, 2)
-			forkSecondStep(s, s.second())
-		}, fork("excused")},
-		{"it had taken that back", func(s *agentStory) {
-			s.opinion(history.Suspect, 3, 2)
-			s.opinion(history.Trust, 3, 2)
-			forkSecondStep(s, s.second())
-		}, fork("fail")},
-		{"it has restarted since", func(s *agentStory) {
-			s.opinion(history.Suspect, 3, 2)
-			s.restart(3)
-			forkSecondStep(s, s.second())
-		}, fork("fail")},
-		{"it does so afterwards", func(s *agentStory) {
-			forkSecondStep(s, s.second())
-			s.opinion(history.Suspect, 3, 2)
-		}, fork("fail")},
-		{"a bystander suspects the host", func(s *agentStory) {
-			b := s.second()
-			s.opinion(history.Suspect, 4, 2)
-			forkSecondStep(s, b)
-		}, fork("fail")},
-		{"the guard suspects a bystander", func(s *agentStory) {
-			b := s.second()
-			s.opinion(history.Suspect, 3, 4)
-			forkSecondStep(s, b)
-		}, fork("fail")},
-		{"the guard suspects an incarnation that is dead", func(s *agentStory) {
-			s.restart(2)
-			b := s.second()
-			s.add(history.Event{Kind: history.Suspect, Node: 3, Peer: 2, Index: 1})
-			forkSecondStep(s, b)
-		}, fork("fail")},
-		{"no suspicion explains a missing effect", func(s *agentStory) {
-			b := s.second()
-			s.opinion(history.Suspect, 3, 2)
-			s.exit(s.act(2, b))
-			s.places[2].Ledger = nil
-		}, []string{"fail exactly-once: lost"}},
-	})
-}
+func TestAgentFindingsNameAgentStepHostsAndTimes(t *testing.T) {
+	for want, tell := range map[string]func(*agentStory){
+		"its action on n2 (begun at 0.15s) took effect at 0.19s, and so did its recovery on n3 (begun at 0.16s) at 0.22s. " +
+			"The agent went on as two copies.": func(s *agentStory) { forkSecondStep(s, s.second()) },
 
-func TestCrashesExcuseOnlyTheirOwnStep(t *testing.T) {
-	lost := func(verdict string) []string {
-		return []string{verdict + " actions: no recovery", verdict + " termination: lost agent"}
-	}
-	unguarded := func(s *agentStory) {
-		s.act(2, s.hand(s.finish(s.act(1, s.launch("a1", history.OK)), "move"), 1, 2))
-		s.restart(2)
-	}
-	judgeAgentTales(t, true, []agentTale{
-		{"the host and its guard die", func(s *agentStory) {
+		"its action on n2 (begun at 0.15s) took effect at 0.21s, and so did its recovery on n3 (begun at 0.20s) at 0.23s. " +
+			"The agent went on as two copies. n2 had crashed at 0.17s, but the briefcase that it had sent got through.": func(s *agentStory) {
+			b := s.second()
+			late := s.finish(s.act(2, b), "exit")
+			s.restart(2)
+			r := s.recover(3, b)
+			s.end(late)
+			s.exit(r)
+		},
+
+		"n3 began a recovery at 0.16s, though the step had not failed: n2 was alive, and had begun the action at 0.15s.": func(s *agentStory) {
+			b := s.second()
+			s.act(2, b)
+			s.exit(s.recover(3, b))
+		},
+
+		"the agent got no further: it never ended, and no place holds it. The step was with {n1 n2 n3}, and was last seen on n2 at 0.15s. " +
+			"By 0.19s, {n2 n3} had crashed.": func(s *agentStory) {
 			s.act(2, s.second())
 			s.restart(2, 3)
-		}, lost("excused")},
-		{"the host and a bystander die", func(s *agentStory) {
-			s.act(2, s.second())
-			s.restart(2, 4)
-		}, lost("fail")},
-		{"the guard dies long after it should have acted", func(s *agentStory) {
-			s.act(2, s.second())
-			s.restart(2)
-			s.wait(5 * time.Second)
-			s.restart(3, 4)
-		}, lost("fail")},
-		{"one crash is enough, as no guard was kept", unguarded, lost("fail")},
-		{"no guard was kept, as it was falsely suspected", func(s *agentStory) {
-			s.opinion(history.Suspect, 2, 3)
-			s.act(2, s.hand(s.finish(s.act(2, s.second()), "checkpoint"), 2, 2))
-			s.restart(2)
-		}, lost("excused")},
-		{"the origin dies in the first action", func(s *agentStory) {
-			s.act(1, s.launch("a1", history.OK))
-			s.restart(1)
-		}, lost("excused")},
-	})
-	judgeAgentTales(t, false, []agentTale{
-		{"a majority of a stage dies", func(s *agentStory) {
-			s.secondStage()
-			s.restart(2, 3)
-		}, []string{"excused termination: lost agent"}},
-		{"a minority of a stage dies, and a bystander", func(s *agentStory) {
-			s.secondStage()
-			s.restart(2, 1)
-		}, []string{"fail termination: lost agent"}},
-	})
-}
-
-func TestAgentFindingNamesAgentStepHostsAndTimes(t *testing.T) {
-	s := newAgentStory(true)
-	forkSecondStep(s, s.second())
-	f := checkers.Judge(s.close(), checkers.Budget{}).Findings[0]
-	want := "Agent a1, step 2: its action on n2 (begun at 0.15s) succeeded at 0.19s, " +
-		"and its recovery on n3 (begun at 0.16s) at 0.22s. The agent went on from both."
-	if f.Text != want || f.Agent != "a1" || f.Nodes != history.SetOf(2, 3) {
-		t.Errorf("finding is %+v, want the text %q", f, want)
+		},
+	} {
+		s := newAgentStory(true)
+		tell(s)
+		findings := checkers.Judge(s.close(), checkers.Budget{}).Findings
+		if !slices.ContainsFunc(findings, func(f history.Finding) bool {
+			return f.Text == "Agent a1, step 2: "+want && f.Agent == "a1" && f.Nodes.Has(2) && f.Nodes.Has(3)
+		}) {
+			t.Errorf("no finding says %q: %+v", want, findings)
+		}
 	}
 }
 

@@ -4,8 +4,6 @@
 package itinerant
 
 import (
-	"math/rand/v2"
-	"strconv"
 	"time"
 
 	"github.com/shakedown-testbed/shakedown/history"
@@ -17,9 +15,9 @@ import (
 // They follow the system's options stages and stage-time, if it has them.
 func Workloads() []workloads.Workload {
 	return []workloads.Workload{
-		launcher("tour", "agents that leave an effect at each stop of a random itinerary, with revisits", newTour),
-		launcher("fanout", "agents that spawn others and checkpoint", newFanout),
-		launcher("license", "agents that check each host's license, update its files and report home", newLicense),
+		Workload("tour", "agents that leave an effect at each stop of a random itinerary, with revisits", timed(newTour)),
+		Workload("fanout", "agents that spawn others and checkpoint", timed(newFanout)),
+		Workload("license", "agents that check each host's license, update its files and report home", timed(newLicense)),
 	}
 }
 
@@ -36,85 +34,19 @@ func Actions() agent.Library {
 	}
 }
 
-// launcher returns a workload whose clients each launch an agent. The node that
-// a client goes to is its agent's origin and rally point.
-func launcher(name, about string, pack func(workloads.Turn, *agent.Briefcase)) workloads.Workload {
-	return workloads.Workload{
-		Name: name, About: about, Model: history.AgentModel,
-		Clients: arrivals,
-		Next: func(turn workloads.Turn) history.Call {
-			b := &agent.Briefcase{
-				ID:         "a" + strconv.Itoa(turn.Client.ID.Number()),
-				RallyPoint: []history.ID{turn.Client.Node},
-				Folders:    map[string]history.Value{workFolder: history.Int(int64(stageTime(turn.Plan)))},
-			}
-			if turn.Seq > 1 {
-				b.ID += "-" + strconv.Itoa(int(turn.Seq))
-			}
-			pack(turn, b)
-			return b.Launch()
-		},
-		Probe:   history.Call{F: history.Ping},
-		Busy:    travelling,
-		Inspect: true,
-	}
-}
-
-// arrivals plans a Poisson stream of clients, the first at once. They go to a
-// node that the contract spares, if there is one.
-func arrivals(plan *history.Plan, rng *rand.Rand) []history.Client {
-	var clients []history.Client
-	for at := 0.0; at < plan.Duration.Seconds(); at += rng.ExpFloat64() / plan.Rate {
-		origin := plan.Contract.Spared.First()
-		if origin == 0 {
-			origin = history.ID(1 + rng.IntN(plan.Nodes))
-		}
-		clients = append(clients, history.Client{
-			ID: history.ClientID(len(clients) + 1), At: time.Duration(at * float64(time.Second)), Node: origin, Ops: 1,
-		})
-	}
-	return clients
-}
-
-// travelling reports whether an agent that was launched has not ended, or any
-// live node holds one.
-func travelling(h *history.History) bool {
-	ended := map[string]bool{}
-	holders := map[string]history.NodeSet{}
-	for i := range h.Events {
-		switch e := &h.Events[i]; e.Kind {
-		case history.AgentEnd:
-			ended[e.Agent] = true
-		case history.AgentHold:
-			holders[e.Agent] |= history.SetOf(e.Node)
-		case history.AgentRelease:
-			if holders[e.Agent] &^= history.SetOf(e.Node); holders[e.Agent] == 0 {
-				delete(holders, e.Agent)
-			}
-		case history.Down:
-			for name := range holders {
-				if holders[name] &^= history.SetOf(e.Node); holders[name] == 0 {
-					delete(holders, name)
-				}
-			}
-		}
-	}
-	for i := range h.Ops {
-		if op := &h.Ops[i]; op.F == history.Launch && op.Outcome == history.OK && !ended[op.Key] {
-			return true
-		}
-	}
-	return len(holders) > 0
-}
-
 // workFolder holds how long the agent works at each stop, in nanoseconds.
 const workFolder = "work"
 
-func stageTime(plan *history.Plan) time.Duration {
-	if d, err := time.ParseDuration(plan.Options["stage-time"]); err == nil {
-		return d
+// timed tells a built-in agent how long to work.
+func timed(pack func(workloads.Turn, *agent.Briefcase)) func(workloads.Turn, *agent.Briefcase) {
+	return func(turn workloads.Turn, b *agent.Briefcase) {
+		d, err := time.ParseDuration(turn.Plan.Options["stage-time"])
+		if err != nil {
+			d = 100 * time.Millisecond
+		}
+		b.Folders[workFolder] = history.Int(int64(d))
+		pack(turn, b)
 	}
-	return 100 * time.Millisecond
 }
 
 // work takes the agent's time for one stop, and then goes on.
