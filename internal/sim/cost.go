@@ -11,7 +11,12 @@ import (
 // takes its inputs in order: it pays to receive a message, then for whatever
 // the handler spends and sends, and each effect happens when the time before
 // it has been paid. Links lose their random latency. Clients run on the node
-// that they talk to, so their messages are free.
+// that they talk to, so their messages are free, as are a node's to itself.
+//
+// A message is paid for whole at each step: the sender's processor, the wire,
+// the receiver's processor. A handler's own code runs in an instant, before any
+// of its effects. So Now does not move within it, and a fault aimed at a mark
+// also catches the effects that came before the mark in that handler.
 type Cost struct {
 	// FrameBytes is the size of a frame. A message that is not nodes.Sized fills one.
 	FrameBytes int
@@ -19,7 +24,8 @@ type Cost struct {
 	Send, Receive time.Duration
 	// Bandwidth, in bits a second, gives a message's time on the wire. Zero is no limit.
 	Bandwidth float64
-	// Shared makes all nodes take turns on one medium. Otherwise each has its own wire out.
+	// Shared makes all nodes take turns on one medium. Otherwise each has
+	// its own wire out, and takes in from any number at once.
 	Shared bool
 	// Latency is added to every message once it has left the wire.
 	Latency time.Duration
