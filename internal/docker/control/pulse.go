@@ -1,6 +1,7 @@
 package control
 
 import (
+	"cmp"
 	"fmt"
 	"sync/atomic"
 	"time"
@@ -36,12 +37,15 @@ func (b *Base) takePulses() []atomic.Int64 {
 	return pulses
 }
 
-// stalled returns an error if the controller has been out of touch for half of
-// the plan's bound. No fault touches a sidecar, so the engine, the machine or
-// this process has stood still, and a time-out now would blame the nodes for it.
+// stalled returns an error if the controller has been out of touch for long
+// enough to break a promise of progress. No fault touches a sidecar, so the
+// engine, the machine or this process has stood still, and a time-out now
+// would blame the nodes for it.
 func (b *Base) stalled(pulses []atomic.Int64, now time.Duration) error {
+	contract := &b.Job.Plan.Contract
+	limit := max(min(contract.Bound/2, cmp.Or(contract.MajorityServes, contract.Bound)), minStall)
 	for i := range pulses {
-		if silence := now - time.Duration(pulses[i].Load()); silence > max(b.Job.Plan.Contract.Bound/2, minStall) {
+		if silence := now - time.Duration(pulses[i].Load()); silence > limit {
 			return fmt.Errorf("the Docker engine, the machine or this process stalled: nothing came from the sidecar of %v for %v, "+
 				"which would distort the verdict: run it again with less load", b.Rig.Berths[i].Node, silence.Round(time.Second))
 		}
