@@ -41,3 +41,14 @@ type LogLine struct {
 	Node ID            `json:"node"`
 	Text string        `json:"text"`
 }
+
+// WorkloadOps counts the operations of the workload's clients, without the examiner's.
+func (h *History) WorkloadOps() int {
+	n := 0
+	for i := range h.Ops {
+		if h.Ops[i].Phase == Main {
+			n++
+		}
+	}
+	return n
+}

@@ -17,7 +17,7 @@ type Night struct {
 	Format   int      `json:"format"`
 	Seeds    int      `json:"seeds"`
 	Verdicts Verdicts `json:"verdicts"`
-	// OK reports that no case is Unexpected or Broken, some case ran, and no shard is missing.
+	// OK reports that every case is Expected or Skipped, some are Expected, and no shard is missing.
 	OK bool `json:"ok"`
 
 	Suite     string    `json:"suite"`      // its file, or "default"
@@ -76,6 +76,8 @@ type Case struct {
 	// Expect is pass, or the verdict of the finding that the case is there to show, from the check ExpectCheck if that is set.
 	Expect      history.Verdict `json:"expect"`
 	ExpectCheck string          `json:"expect_check,omitempty"`
+	// Within is the number of seeds in which that finding must show.
+	Within int `json:"within,omitempty"`
 
 	Status Status `json:"status"`
 	Reason string `json:"reason"` // one sentence on the status
@@ -123,7 +125,7 @@ type Finding struct {
 	State   State           `json:"state"`
 	// Expected reports that the suite expects or allows it, so it does not fail the night.
 	Expected bool      `json:"expected"`
-	Count    int       `json:"count"` // of runs; zero if Fixed
+	Count    int       `json:"count"` // of runs; zero if Fixed, or if its seed had no turn
 	Since    time.Time `json:"since"` // when the night that first had it started
 
 	// One run stands for the group.

@@ -36,8 +36,8 @@ digest. Containers repeat only the plan, so a finding may take several attempts.
 		if *attempts < 1 || *attempts > maxAttempts {
 			return fmt.Errorf("--attempts is %d: give 1 to %d", *attempts, maxAttempts)
 		}
-		if *backend != "" && *backend != history.Sim && *backend != history.Docker {
-			return fmt.Errorf("unknown backend %q: choose from %s, %s", *backend, history.Sim, history.Docker)
+		if err := checkBackend(*backend); err != nil {
+			return err
 		}
 		original, err := a.openRun(args[0])
 		if err != nil {
@@ -65,6 +65,13 @@ digest. Containers repeat only the plan, so a finding may take several attempts.
 		return a.conclude(replayed.Run.Result.Verdict, errors.Join(err, reportErr, a.printRun(replayed.Run, object, output.Report)))
 	}
 	return cmd
+}
+
+func checkBackend(backend string) error {
+	if backend != "" && backend != history.Sim && backend != history.Docker {
+		return fmt.Errorf("unknown backend %q: choose from %s, %s", backend, history.Sim, history.Docker)
+	}
+	return nil
 }
 
 func describeReplay(original *store.Run, r testbed.Replayed) string {

@@ -1,0 +1,185 @@
+package testbed
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+	"unicode"
+
+	"github.com/shakedown-testbed/shakedown/history"
+	"github.com/shakedown-testbed/shakedown/internal/shell"
+	"github.com/shakedown-testbed/shakedown/internal/shrink"
+	"github.com/shakedown-testbed/shakedown/nemesis"
+	"github.com/shakedown-testbed/shakedown/store"
+)
+
+// simulatorSeeds is how many timings a container's plan is given in the simulator to show its finding.
+const simulatorSeeds = 20
+
+// Errors of Shrink.
+var (
+	// ErrNoFinding says that a run has no such finding to shrink.
+	ErrNoFinding = errors.New("nothing to shrink")
+	// ErrNotReproduced says that a run's plan did not show its finding again.
+	ErrNotReproduced = errors.New("the finding did not show again")
+)
+
+// Goal says which finding to keep while a run shrinks, and how.
+type Goal struct {
+	// Check, Kind and Verdict pick the first of the run's findings that fits those that are set.
+	Check, Kind string
+	Verdict     history.Verdict
+	// Backend is where the attempts are made: by default the run's own.
+	Backend string
+	// For ends the search after this time, with the smallest run so far. Zero is no limit.
+	For time.Duration
+	// Schedule is where to write the schedule file. By default it goes beside
+	// the stored run, and with no store, nowhere.
+	Schedule string
+}
+
+// Shrunk is the smallest run found that breaks the same check in the same way.
+type Shrunk struct {
+	Run     *store.Run
+	Finding history.Finding
+	// Script is the text of its schedule file, and Schedule that file's path if it was written.
+	Script, Schedule string
+	Attempts         int
+	// Minimal reports that the search ran to its end: no one further step keeps the finding.
+	Minimal bool
+}
+
+// Shrink removes faults, clients, operations and time from a run's plan while
+// the finding stays, and stores the result. If ctx ends once the finding has
+// shown again, it returns the smallest run so far with the error.
+func Shrink(ctx context.Context, original *store.Run, goal Goal, settings Settings) (Shrunk, error) {
+	wanted, err := goal.pick(original)
+	if err != nil {
+		return Shrunk{}, err
+	}
+	s := &shrinking{ctx: ctx, wanted: symptomOf(wanted), goal: goal, settings: settings, started: time.Now()}
+	plan := onBackend(original.History.Plan, goal.Backend)
+	seeds := 1
+	if plan.Backend == history.Sim && original.History.Plan.Backend != history.Sim {
+		seeds = simulatorSeeds
+	}
+	for i := 0; i < seeds && s.best.Run == nil && s.err == nil; i++ {
+		timing := *plan
+		timing.Seed = (plan.Seed + int64(i)) % (MaxSeed + 1)
+		s.try(&timing)
+	}
+	if s.best.Run == nil {
+		return s.best, cmp.Or(s.err, ErrNotReproduced)
+	}
+	s.best.Minimal = true
+	shrink.Search(s.best.Run.History, s.try)
+	return s.best, errors.Join(s.err, s.keep())
+}
+
+func (g Goal) pick(run *store.Run) (history.Finding, error) {
+	if run.Result == nil || len(run.Result.Findings) == 0 {
+		return history.Finding{}, fmt.Errorf("%w: the run has no finding; choose one that failed or was excused", ErrNoFinding)
+	}
+	var had []string
+	for _, f := range run.Result.Findings {
+		if symptomOf(f) == (symptom{cmp.Or(g.Check, f.Check), cmp.Or(g.Verdict, f.Verdict), cmp.Or(g.Kind, f.Kind)}) {
+			return f, nil
+		}
+		if name := fmt.Sprintf("%s (%s)", f.Check, f.Kind); !slices.Contains(had, name) {
+			had = append(had, name)
+		}
+	}
+	return history.Finding{}, fmt.Errorf("%w: the run has no such finding, but it has %s", ErrNoFinding, strings.Join(had, ", "))
+}
+
+// shrinking is one call of Shrink.
+type shrinking struct {
+	ctx      context.Context
+	wanted   symptom
+	goal     Goal
+	settings Settings
+	started  time.Time
+
+	best  Shrunk
+	spare *history.History
+	err   error
+}
+
+// try is the search's oracle.
+func (s *shrinking) try(plan *history.Plan) (shows *history.History, more bool) {
+	run, err := try(s.ctx, plan, s.settings, s.spare)
+	s.best.Attempts++
+	s.spare, s.err = nil, cmp.Or(s.ctx.Err(), err)
+	if s.err == nil {
+		if i := slices.IndexFunc(run.Result.Findings, func(f history.Finding) bool { return symptomOf(f) == s.wanted }); i >= 0 {
+			s.best.Run, s.best.Finding, shows = run, run.Result.Findings[i], run.History
+		} else {
+			s.spare = run.History
+		}
+	}
+	done := 0.0
+	if s.goal.For > 0 {
+		done = time.Since(s.started).Seconds() / s.goal.For.Seconds()
+	}
+	if s.best.Run != nil {
+		best := &s.best.Run.History.Plan
+		s.settings.report(done, "attempt %d: down to %d faults and %d clients in %v", s.best.Attempts, len(best.Faults), len(best.Clients), best.Duration)
+	}
+	more = s.err == nil && done < 1
+	s.best.Minimal = s.best.Minimal && more
+	return shows, more
+}
+
+// keep writes the schedule file, and stores the run with the command that makes it from that file.
+func (s *shrinking) keep() error {
+	run, path := s.best.Run, s.goal.Schedule
+	if path == "" && s.settings.Store != "" {
+		path = filepath.Join(s.settings.Store, run.ID+".yaml")
+	}
+	plan := &run.History.Plan
+	for _, flag := range [][2]string{
+		{"--faults", ""}, {"--duration", plan.Duration.String()}, {"--schedule", cmp.Or(path, "schedule.yaml")}, {"--seed", strconv.FormatInt(plan.Seed, 10)},
+	} {
+		plan.Repeat = withFlag(plan.Repeat, flag[0], flag[1])
+	}
+	// The finding that was kept comes first, in the terminal and the report too.
+	slices.SortStableFunc(run.Result.Findings, func(a, b history.Finding) int {
+		rank := func(f history.Finding) int {
+			return slices.Index([]bool{f.Verdict == history.Failed && symptomOf(f) == s.wanted, f.Verdict == history.Failed, symptomOf(f) == s.wanted, true}, true)
+		}
+		return cmp.Compare(rank(a), rank(b))
+	})
+	s.best.Script = scheduleText(plan, s.best.Finding)
+	if err := s.settings.save(run); err != nil || path == "" {
+		return err
+	}
+	if err := os.WriteFile(path, []byte(s.best.Script), 0o666); err != nil {
+		return fmt.Errorf("cannot write the schedule: %w; check that its folder exists, can be written and has room", err)
+	}
+	s.best.Schedule = path
+	return nil
+}
+
+// scheduleText returns a plan's schedule file, with what it shows and how to run it on top.
+func scheduleText(plan *history.Plan, f history.Finding) string {
+	comment := func(text string) string {
+		return "# " + strings.Map(func(r rune) rune {
+			if unicode.IsPrint(r) {
+				return r
+			}
+			return ' '
+		}, text) + "\n"
+	}
+	// Leave the flag of this file's path out: it will be moved.
+	flags := withFlag(plan.Repeat, "--schedule", "")
+	return comment(fmt.Sprintf("%s %s (%s): %s", f.Verdict, f.Check, f.Kind, f.Text)) +
+		comment("Give this file as --schedule to: "+shell.Command(plan.Program, flags)) +
+		nemesis.Script{Faults: plan.Faults, Clients: append([]history.Client{}, plan.Clients...)}.String()
+}
