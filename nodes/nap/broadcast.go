@@ -67,7 +67,7 @@ func (p *pad) accept(u update) bool {
 	if p.refuses(h) {
 		return false
 	}
-	p.successors.put(h.Parent, h.ID)
+	p.successors.put(h.Parent, successor{Handover: h.ID})
 	for i, l := range h.Legs {
 		if rank := slices.Index(l.Group, p.self); rank > 0 {
 			p.take(&duty{id: legID{h.ID, i}, leg: l, rank: rank, hostMissed: u.Missed>>i&1 != 0})
@@ -127,6 +127,9 @@ func (p *pad) onAck(a ack) {
 func (p *pad) finish(r *relay, refused bool) {
 	p.relays = slices.DeleteFunc(p.relays, func(other *relay) bool { return other == r })
 	p.answers.put(r.seat(), refused)
+	if !refused && r.position >= len(r.Legs) {
+		p.successors.put(r.Parent, successor{Handover: r.ID, Final: true})
+	}
 	for _, position := range r.upstream {
 		p.send(r.at(position), ack{To: seat{r.ID, position}, From: r.position, Refused: refused})
 	}

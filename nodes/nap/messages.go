@@ -115,4 +115,13 @@ type exited struct{ Leg legID }
 type rollCall struct{ Leg legID }
 
 // absent answers a rollCall with no. A pad that holds the leg says nothing.
-type absent struct{ Leg legID }
+type absent struct {
+	Leg       legID
+	Successor successor // zero if it knows of none
+}
+
+// successor is what came after a leg.
+type successor struct {
+	Handover handoverID // zero if the agent ended with the leg
+	Final    bool       // no pad has refused it, or will
+}

@@ -30,8 +30,8 @@ type pad struct {
 	// answers says whether a broadcast was refused, once this pad's part in it is
 	// over. When a pad dies, the one before it sends the update again.
 	answers memory[seat, bool]
-	// successors holds the handover that has ended a leg, or zero if the agent ended with it.
-	successors memory[legID, handoverID]
+	// successors holds the first successor that this pad has seen of each leg.
+	successors memory[legID, successor]
 	// hearsay holds the incarnations that this pad knows of only through others:
 	// false while it waits to hear from one, and true once it has given up.
 	hearsay map[member]bool
@@ -71,11 +71,13 @@ func (p *pad) Receive(from nodes.ID, m nodes.Message) {
 	case stable:
 		p.onStable(m.Leg)
 	case exited:
-		p.onExited(m.Leg)
+		if d := p.duty(m.Leg); d != nil {
+			p.exit(d)
+		}
 	case rollCall:
 		p.onRollCall(from, m.Leg)
 	case absent:
-		p.onAbsent(from, m.Leg)
+		p.onAbsent(from, m)
 	case nodes.Request:
 		if m.Call.F == history.Launch {
 			p.launch(m)

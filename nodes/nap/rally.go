@@ -47,17 +47,9 @@ func (p *pad) keep(d *duty) {
 // Each tells all the guards behind it, so that none waits for a live pad that has left.
 func (p *pad) exit(d *duty) {
 	p.env.Mark(markExit)
-	p.successors.put(d.id, handoverID{})
+	p.successors.put(d.id, successor{Final: true})
 	for _, m := range d.Group[d.rank+1:] {
 		p.send(m, exited{d.id})
 	}
 	p.drop(d)
-}
-
-func (p *pad) onExited(id legID) {
-	if d := p.duty(id); d != nil {
-		p.exit(d)
-	} else {
-		p.successors.put(id, handoverID{})
-	}
 }

@@ -31,12 +31,20 @@ func (p *pad) callRoll() {
 // successor: the guard that asks has that to come.
 func (p *pad) onRollCall(from nodes.ID, id legID) {
 	if p.duty(id) == nil && !slices.ContainsFunc(p.relays, func(r *relay) bool { return r.Parent == id }) {
-		p.env.Send(from, absent{id})
+		next, _ := p.successors.get(id)
+		p.env.Send(from, absent{id, next})
 	}
 }
 
-func (p *pad) onAbsent(from nodes.ID, id legID) {
-	if d := p.duty(id); d != nil {
+// onAbsent releases a guard whose agent has gone on without it. If the other
+// pad cannot say so, it counts as dead in this leg's election.
+func (p *pad) onAbsent(from nodes.ID, m absent) {
+	switch d := p.duty(m.Leg); {
+	case d == nil || d.handedOver:
+	case m.Successor.Final:
+		p.successors.put(d.id, m.Successor)
+		p.drop(d)
+	default:
 		d.absent |= history.SetOf(from)
 		p.review(d)
 	}

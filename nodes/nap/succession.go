@@ -104,6 +104,6 @@ func (p *pad) handOver(d *duty, how string, legs ...leg) {
 	}
 	p.env.Mark(markHandoverBegun)
 	h := handover{ID: p.nextHandover(), Parent: d.id, Legs: legs, Route: d.Group[d.rank:]}
-	p.successors.put(d.id, h.ID)
+	p.successors.put(d.id, successor{Handover: h.ID})
 	p.startRelay(&relay{handover: h, position: senderPosition})
 }

@@ -21,7 +21,7 @@ var variantOption = nodes.Option{
 func (p *pad) refuses(h *handover) bool {
 	first, taken := p.successors.get(h.Parent)
 	newer := h.Legs[0].Failure == ""
-	return taken && first != h.ID && (!p.published || !newer)
+	return taken && first.Handover != h.ID && (!p.published || !newer)
 }
 
 // isStable reports whether the new hosts may start, once all before r.next have

@@ -1,6 +1,7 @@
 package place
 
 import (
+	"fmt"
 	"slices"
 
 	"github.com/shakedown-testbed/shakedown/history"
@@ -13,7 +14,7 @@ import (
 // bytes, so an error is a bug.
 
 func encodeState(b *agent.Briefcase) []byte {
-	data := pack.Int(make([]byte, 0, 256), int64(len(b.Host)))
+	data := pack.Int(pack.Int(make([]byte, 0, 256), int64(len(b.Cargo))), int64(len(b.Host)))
 	for _, host := range b.Host {
 		data = pack.Int(data, int64(host))
 	}
@@ -32,6 +33,9 @@ func encodeState(b *agent.Briefcase) []byte {
 
 func decodeState(data []byte, b *agent.Briefcase) {
 	r := pack.NewReader(data)
+	if size := r.Int(); size != int64(len(b.Cargo)) {
+		panic(fmt.Sprintf("agent %s left with %d bytes of cargo, and reached step %d with %d", b.ID, size, b.Version, len(b.Cargo)))
+	}
 	b.Host = readList(r, func() nodes.ID { return nodes.ID(r.Int()) })
 	b.Code, b.Recovery = readList(r, r.Text), readList(r, r.Text)
 	b.Folders = map[string]history.Value{}

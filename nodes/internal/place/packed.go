@@ -39,7 +39,7 @@ func Pack(b *agent.Briefcase) Packed {
 	}
 }
 
-// Unpack returns a fresh copy of the briefcase.
+// Unpack returns a fresh copy of the briefcase. It panics if a protocol has lost cargo.
 func (p Packed) Unpack() *agent.Briefcase {
 	b := &agent.Briefcase{ID: p.Agent, Version: p.Step, NumGuards: p.NumGuards, RallyPoint: slices.Clone(p.RallyPoint), Cargo: p.Cargo}
 	decodeState(p.State, b)
