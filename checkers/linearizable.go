@@ -1,112 +1,134 @@
 package checkers
 
 import (
+	"cmp"
+	"context"
 	"fmt"
-	"math"
 	"slices"
-	"time"
 
-	"github.com/anishathalye/porcupine"
-
+	"github.com/shakedown-testbed/shakedown/checkers/internal/models"
 	"github.com/shakedown-testbed/shakedown/history"
 )
 
 // checkLinearizable judges each key's operations by the plan's model.
 func checkLinearizable(t *trial) report {
-	switch t.h.Plan.Model {
-	case history.RegisterModel, history.LedgerModel, history.LotteryModel:
-	default:
-		return report{unknown: fmt.Sprintf("there is no linearizability model named %q", t.h.Plan.Model)}
+	model := models.Named(t.h.Plan.Model)
+	if model == nil || model.Check != history.Linearizable {
+		return report{unknown: fmt.Sprintf("There is no linearizability model named %q.", t.h.Plan.Model)}
 	}
-	var keys []string
-	byKey := map[string][]int{}
-	for i, op := range t.h.Ops {
-		skipped := op.F == history.Inspect || op.F == history.Read && op.Outcome != history.OK ||
-			op.Outcome == history.Fail && (op.F != history.CAS || op.Error != history.Mismatch)
-		if skipped {
+	ops, succeeded := runOps(t.h.Ops), 0
+	keys := newGrouping[string](len(ops))
+	var op models.Op
+	for i := range ops {
+		if ops[i].F == history.Inspect {
+			keys.skip()
 			continue
 		}
-		if byKey[op.Key] == nil {
-			keys = append(keys, op.Key)
+		// What a node answered is for the model to judge. Only the call must make sense.
+		op = ops.Op(int32(i))
+		op.Result = history.Value{}
+		if err := model.Accepts(&op); err != nil {
+			return report{unknown: fmt.Sprintf("There is no judging %s: %v.", nameOp(&ops[i]), err)}
 		}
-		byKey[op.Key] = append(byKey[op.Key], i)
-	}
-	var r report
-	deadline := time.Now().Add(t.budget.Time)
-	for _, key := range keys {
-		switch linearizableUntil(t.h, byKey[key], history.Forever, deadline) {
-		case porcupine.Unknown:
-			r.unknown = "the time budget ran out on key " + key
-		case porcupine.Illegal:
-			r.findings = append(r.findings, firstConflict(t.h, key, byKey[key], deadline))
+		if keys.add(ops[i].Key); op.Outcome == history.OK {
+			succeeded++
 		}
 	}
-	r.summary = fmt.Sprintf("%d of %d keys have no legal order.", len(r.findings), len(keys))
+	if succeeded == 0 {
+		return report{unknown: nothingSucceeded}
+	}
+	ctx, cancel := context.WithTimeout(context.Background(), t.budget.Time)
+	defer cancel()
+	trial := models.Trial{Model: model, History: ops, Keys: keys.groups(), Memory: t.budget.Memory, Jobs: t.budget.Jobs}
+	ops.sortKeys(trial.Keys)
+	outcomes := trial.Judge(ctx)
+
+	r := report{
+		summary: fmt.Sprintf("%s on %s fit a legal order.", count(succeeded, "successful operation"), count(len(keys.names), "key")),
+		unknown: unjudged(outcomes, func(key int) string { return keys.names[key] }),
+	}
+	for key, o := range outcomes {
+		for _, f := range o.Findings {
+			r.findings = append(r.findings, ops.finding(keys.names[key], f))
+		}
+	}
 	return r
 }
 
-// firstConflict names the first completion that no order explains, and the last operations before it.
-func firstConflict(h *history.History, key string, ops []int, deadline time.Time) history.Finding {
-	done := slices.DeleteFunc(slices.Clone(ops), func(i int) bool { return !definite(&h.Ops[i]) })
-	slices.SortFunc(done, func(i, j int) int { return int(h.Ops[i].Completed - h.Ops[j].Completed) })
-	n := 0
-	for n < len(done)-1 && linearizableUntil(h, ops, h.Ops[done[n]].Completed, deadline) != porcupine.Illegal {
-		n++
+const nothingSucceeded = "No operation succeeded, so the history proves nothing."
+
+// unjudged says in one sentence which keys got no judgement and why, or nothing if all did.
+func unjudged(outcomes []models.Outcome, name func(key int) string) string {
+	first, n := -1, 0
+	for key, o := range slices.Backward(outcomes) {
+		if o.Unknown != "" {
+			first, n = key, n+1
+		}
 	}
-	op := h.Ops[done[n]]
-	f := history.Finding{Kind: "no-order", Subject: "key " + key, Key: key, At: op.Completed, Ops: done[max(0, n-4) : n+1],
-		Text: fmt.Sprintf("No order explains %v's %s %v at %v, which gave %v at %s.", op.Client, op.F, op.Arg, op.Node, op.Result, at(op.Completed))}
-	for _, i := range f.Ops {
-		f.Nodes |= history.SetOf(h.Ops[i].Node)
+	switch {
+	case n == 0:
+		return ""
+	case name(first) == "":
+		return "There is no judgement, as " + outcomes[first].Unknown + "."
+	case n == 1:
+		return fmt.Sprintf("Key %s has no judgement, as %s.", name(first), outcomes[first].Unknown)
 	}
-	return f
+	return fmt.Sprintf("%d of %d keys have no judgement: on key %s, %s.", n, len(outcomes), name(first), outcomes[first].Unknown)
 }
 
-func definite(op *history.Op) bool { return op.Outcome == history.OK || op.Outcome == history.Fail }
+// runOps shows the operations of a run to the models.
+type runOps []history.Op
 
-func linearizableUntil(h *history.History, ops []int, until time.Duration, deadline time.Time) porcupine.CheckResult {
-	var list []porcupine.Operation
-	for _, i := range ops {
-		op := h.Ops[i]
-		if !definite(&op) || op.Completed > until {
-			op.Outcome, op.Completed = history.Info, math.MaxInt64
-		}
-		if op.Invoked < until && (op.F != history.Read || op.Outcome == history.OK) {
-			list = append(list, porcupine.Operation{Input: &op, Call: int64(op.Invoked), Return: int64(op.Completed)})
+func (ops runOps) Op(i int32) models.Op {
+	op := &ops[i]
+	return models.Op{
+		F: op.F, Arg: op.Arg, Result: op.Result, Outcome: op.Outcome, Call: int64(op.Invoked), Return: int64(max(op.Invoked, op.Completed)),
+		Mismatch: op.Outcome == history.Fail && op.F == history.CAS && op.Error == history.Mismatch,
+	}
+}
+
+func (ops runOps) Who(i int32) string {
+	if ops[i].Client == history.Examiner {
+		return "the examiner"
+	}
+	return ops[i].Client.String()
+}
+
+func (ops runOps) Node(i int32) string  { return ops[i].Node.String() }
+func (ops runOps) Began(i int32) string { return at(ops[i].Invoked) }
+func (ops runOps) Ended(i int32) string { return at(ops[i].Completed) }
+
+func (ops runOps) Span(i int32) string {
+	if !ops.definite(i) {
+		return "from " + ops.Began(i) + " on"
+	}
+	return fmt.Sprintf("%.3fs to %.3fs", ops[i].Invoked.Seconds(), ops[i].Completed.Seconds())
+}
+
+func (ops runOps) definite(i int32) bool {
+	return ops[i].Outcome == history.OK || ops[i].Outcome == history.Fail
+}
+
+// sortKeys puts each key's operations in order of invocation. A run's are, but
+// one that was made by hand may not be, and the search relies on it.
+func (ops runOps) sortKeys(keys [][]int32) {
+	byCall := func(a, b int32) int { return cmp.Compare(ops[a].Invoked, ops[b].Invoked) }
+	for _, key := range keys {
+		if !slices.IsSortedFunc(key, byCall) {
+			slices.SortStableFunc(key, byCall)
 		}
 	}
-	type state struct {
-		v    history.Value
-		open bool // only the ticket of a draw is known
+}
+
+func (ops runOps) finding(key string, found models.Finding) history.Finding {
+	f := history.Finding{Kind: found.Kind, Text: found.Text, Key: key, At: ops[found.Ops[0]].Completed}
+	if key != "" {
+		f.Subject = "key " + key
 	}
-	return porcupine.CheckOperationsTimeout(porcupine.Model{
-		Init:  func() any { return state{} },
-		Equal: func(a, b any) bool { return a.(state).open == b.(state).open && a.(state).v.Equal(b.(state).v) },
-		Hash:  func(a any) uint64 { return a.(state).v.Hash() },
-		Step: func(before, input, _ any) (bool, any) {
-			s, op := before.(state), input.(*history.Op)
-			switch op.F {
-			case history.Write:
-				return true, state{v: op.Arg}
-			case history.CAS:
-				if pair := op.Arg.Items(); len(pair) == 2 && s.v.Equal(pair[0]) {
-					return op.Outcome != history.Fail, state{v: pair[1]}
-				}
-				return op.Outcome != history.OK, s
-			case history.Append:
-				items := append(slices.Clip(s.v.Items()), op.Arg)
-				n, ok := op.Result.AsInt()
-				return op.Outcome != history.OK || !ok || int(n) == len(items), state{v: history.List(items...)}
-			case history.Draw:
-				if op.Outcome != history.OK {
-					return true, state{v: op.Arg, open: true}
-				}
-				return true, state{v: op.Result}
-			}
-			if s.open {
-				return len(op.Result.Items()) == 2 && op.Result.Items()[0].Equal(s.v), state{v: op.Result}
-			}
-			return s.v.Equal(op.Result) || s.v.IsNil() && op.Result.IsList() && len(op.Result.Items()) == 0 && h.Plan.Model == history.LedgerModel, s
-		},
-	}, list, max(time.Until(deadline), time.Millisecond))
+	for _, i := range found.Ops {
+		f.Ops = append(f.Ops, int(i))
+		f.Nodes |= history.SetOf(ops[i].Node)
+	}
+	slices.Sort(f.Ops)
+	return f
 }

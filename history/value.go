@@ -6,9 +6,9 @@ import (
 	"strings"
 )
 
-// Value is an argument or a result: nil, an integer, a text or a list of
-// values. The zero Value is nil. Values are immutable, and an integer costs no
-// allocation, which is why this is not an interface. Compare them with Equal.
+// Value is an argument or a result: nil, an integer, a text, a list of values
+// or a literal. The zero Value is nil. Values are immutable, and an integer costs
+// no allocation, which is why this is not an interface. Compare them with Equal.
 type Value struct {
 	_    [0]func() // == would compare addresses, so forbid it
 	n    int64
@@ -22,6 +22,7 @@ const (
 	intValue
 	textValue
 	listValue
+	literalValue
 )
 
 type valueBody struct {
@@ -44,6 +45,13 @@ func List(items ...Value) Value {
 	return Value{body: &valueBody{kind: listValue, list: slices.Clip(items)}}
 }
 
+// Literal returns a value of a kind that only other tools' histories have, such
+// as :ok, true or 1.5. It is known by its spelling alone, and equals no text.
+// JSON has no such kind, and turns it into a text.
+func Literal(spelling string) Value {
+	return Value{body: &valueBody{kind: literalValue, text: spelling}}
+}
+
 func (v Value) kind() valueKind {
 	if v.body == nil {
 		return nilValue
@@ -63,6 +71,14 @@ func (v Value) AsInt() (int64, bool) { return v.n, v.body == intBody }
 // AsText returns v's text, if it is one.
 func (v Value) AsText() (string, bool) {
 	if v.kind() != textValue {
+		return "", false
+	}
+	return v.body.text, true
+}
+
+// AsLiteral returns v's spelling, if it is a literal.
+func (v Value) AsLiteral() (string, bool) {
+	if v.kind() != literalValue {
 		return "", false
 	}
 	return v.body.text, true
@@ -112,6 +128,8 @@ func (v Value) String() string {
 		return strconv.FormatInt(v.n, 10)
 	case textValue:
 		return strconv.Quote(v.body.text)
+	case literalValue:
+		return v.body.text
 	case listValue:
 		items := make([]string, len(v.body.list))
 		for i, item := range v.body.list {

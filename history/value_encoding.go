@@ -19,7 +19,7 @@ func (v Value) MarshalJSON() ([]byte, error) {
 	switch v.kind() {
 	case intValue:
 		return strconv.AppendInt(nil, v.n, 10), nil
-	case textValue:
+	case textValue, literalValue:
 		return json.Marshal(v.body.text)
 	case listValue:
 		return json.Marshal(append([]Value{}, v.body.list...))
@@ -68,7 +68,7 @@ func (v Value) appendTo(b []byte) []byte {
 	switch v.kind() {
 	case intValue:
 		b = binary.AppendVarint(b, v.n)
-	case textValue:
+	case textValue, literalValue:
 		b = append(binary.AppendVarint(b, int64(len(v.body.text))), v.body.text...)
 	case listValue:
 		b = binary.AppendVarint(b, int64(len(v.body.list)))
@@ -110,6 +110,8 @@ func cutValue(b []byte, depth int) (Value, []byte, error) {
 		return Value{}, nil, errValueEncoding
 	case kind == textValue:
 		return Text(string(b[:n])), b[n:], nil
+	case kind == literalValue:
+		return Literal(string(b[:n])), b[n:], nil
 	case kind != listValue:
 		return Value{}, nil, errValueEncoding
 	}

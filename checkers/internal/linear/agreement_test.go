@@ -1,0 +1,109 @@
+package linear_test
+
+import (
+	"context"
+	"flag"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/anishathalye/porcupine"
+
+	"github.com/shakedown-testbed/shakedown/checkers/internal/linear"
+	"github.com/shakedown-testbed/shakedown/checkers/internal/oracle"
+	"github.com/shakedown-testbed/shakedown/history"
+)
+
+var (
+	histories = flag.Int("histories", 12000, "how many histories to hold against Porcupine, over all models")
+	firstSeed = flag.Uint64("first", 1, "the seed of each model's first history")
+)
+
+var searched = []string{history.RegisterModel, "multi-register", "kv", "mutex", history.LedgerModel, history.LotteryModel}
+
+func pick[T any](rng *rand.Rand, choices ...T) T { return choices[rng.IntN(len(choices))] }
+
+// smallHistory returns a history that Porcupine can decide. About half are illegal.
+func smallHistory(model string, seed uint64) *oracle.History {
+	rng := rand.New(rand.NewPCG(seed, 0))
+	s := oracle.Shape{
+		Model: model, Ops: 2 + rng.IntN(pick(rng, 8, 16, 16, 32, 80)), Clients: 1 + rng.IntN(6), Values: pick(rng, 0, 2, 2, 3, 3, 4, 6),
+		CAS: rng.IntN(4) > 0, Refusals: rng.IntN(2) == 0, Puts: pick(rng, 0, 0.2, 0.5), Fail: pick(rng, 0, 0, 0.1),
+	}
+	s.Info = min(0.5, pick(rng, 0.0, 0, 2, 4, 8)/float64(s.Ops))
+	switch model {
+	case "multi-register":
+		s.Keys = 1 + rng.IntN(oracle.Registers)
+	case "mutex":
+		s.Ops *= 2
+		s.Info /= 3
+	case "kv", history.LedgerModel:
+		// Porcupine tries the appends in every order.
+		s.Ops, s.Clients, s.Info = min(s.Ops, 36), min(s.Clients, 4), s.Info/2
+	}
+	h := s.Generate(rng)
+	h.Coarsen(pick[int64](rng, 1, 1, 1, 3))
+	// Most damage is plain to see. Much of that is undone, to leave the search the narrow cases.
+	for range rng.IntN(24) {
+		before := slices.Clone(h.Ops)
+		h.Damage(rng)
+		found := h.Judge(context.Background(), 1<<30, 1)[0].Findings
+		if len(found) == 0 {
+			continue
+		}
+		if found[0].Kind == "no order" || rng.IntN(6) == 0 {
+			break
+		}
+		h.Ops = before
+	}
+	return h
+}
+
+func TestAgreesWithPorcupine(t *testing.T) {
+	for _, model := range searched {
+		t.Run(model, func(t *testing.T) {
+			n := (*histories + len(searched) - 1) / len(searched)
+			counts := map[string]int{}
+			for seed := *firstSeed; counts["legal"]+counts["illegal"] < n; seed++ {
+				agree(t, seed, smallHistory(model, seed), counts)
+			}
+			t.Log(counts)
+			if counts["legal"] < n/5 || counts["illegal"] < n/5 {
+				t.Errorf("the histories are too one-sided to test much: %v", counts)
+			}
+		})
+	}
+}
+
+// patience is how many steps Porcupine gets for a small history.
+const patience = 50_000
+
+func agree(t *testing.T, seed uint64, h *oracle.History, counts map[string]int) {
+	want, _ := h.Porcupine(oracle.After(patience))
+	if want == porcupine.Unknown {
+		counts["too hard for Porcupine"]++
+		return
+	}
+	if seed%2 == 0 {
+		defer linear.Starve()()
+	}
+	got := h.Judge(t.Context(), 1<<30, 1)[0]
+	if got.Unknown != "" || (len(got.Findings) == 0) != (want == porcupine.Ok) {
+		t.Fatalf("seed %d: Porcupine says %s, and we say %+v of\n%s", seed, want, got, h)
+	}
+	if want == porcupine.Ok {
+		counts["legal"]++
+		return
+	}
+	f := got.Findings[0]
+	counts["illegal"]++
+	counts[f.Kind]++
+	verdict := h.Refutes(f.Ops, oracle.After(patience/10))
+	if verdict == porcupine.Unknown {
+		counts["refuted only alone"]++
+		verdict, _ = h.Only(f.Ops).Porcupine(oracle.After(1000 * patience))
+	}
+	if verdict != porcupine.Illegal {
+		t.Fatalf("seed %d: the counterexample %v (%s) has a legal order in\n%s", seed, f.Ops, f.Text, h)
+	}
+}

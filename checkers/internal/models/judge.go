@@ -1,0 +1,161 @@
+package models
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"sync"
+	"sync/atomic"
+
+	"github.com/shakedown-testbed/shakedown/checkers/internal/linear"
+	"github.com/shakedown-testbed/shakedown/history"
+)
+
+// Finding is one thing that is wrong with a key.
+type Finding struct {
+	Kind string
+	Text string  // one sentence
+	Ops  []int32 // the evidence; the first is where it showed
+}
+
+// Outcome is the judgement of one key.
+type Outcome struct {
+	Findings []Finding
+	// Unknown says why there is no judgement, as a clause such as "the time ran out".
+	Unknown string
+	// Note says what a pass does not cover, as a clause.
+	Note string
+
+	putOff bool // it is too hard for the first round
+}
+
+// Trial is a history to be judged.
+type Trial struct {
+	Model   *Model
+	History History
+	// Keys holds the operations of each independent key, in order of Call.
+	Keys    [][]int32
+	Initial history.Value
+
+	Memory int64 // for all searches together
+	Jobs   int   // keys at once
+	// Hasty leaves hard keys unjudged once an easy one has failed.
+	Hasty bool
+}
+
+// Judge returns the outcome of each key. It returns soon after ctx ends.
+//
+// A first round gives each key a little work, so that one hard key cannot take
+// all of the time while a plain failure waits behind it.
+func (t *Trial) Judge(ctx context.Context) []Outcome {
+	budget := linear.NewBudget(ctx, t.Memory)
+	outcomes := make([]Outcome, len(t.Keys))
+	t.round(budget, outcomes, len(t.Keys) > 1)
+	failed := slices.ContainsFunc(outcomes, func(o Outcome) bool { return len(o.Findings) > 0 })
+	if !(t.Hasty && failed) && slices.ContainsFunc(outcomes, func(o Outcome) bool { return o.putOff }) {
+		t.round(budget, outcomes, false)
+	}
+	return outcomes
+}
+
+// The steps that the first round gives to a key, and to each of its operations.
+const keySteps, opSteps = 1 << 20, 1 << 9
+
+func (t *Trial) round(budget *linear.Budget, outcomes []Outcome, first bool) {
+	var next atomic.Int64
+	work := func() {
+		j := judges.Get().(*judge)
+		defer j.retire()
+		j.Trial, j.engine.Budget = t, budget
+		for key := next.Add(1) - 1; key < int64(len(t.Keys)); key = next.Add(1) - 1 {
+			if j.engine.Work = 0; first {
+				j.engine.Work = keySteps + opSteps*int64(len(t.Keys[key]))
+			}
+			if first || len(t.Keys) == 1 || outcomes[key].putOff {
+				outcomes[key] = j.key(t.Keys[key])
+			}
+		}
+	}
+	var others sync.WaitGroup
+	for range min(t.Jobs, len(t.Keys)) - 1 {
+		others.Go(work)
+	}
+	work()
+	others.Wait()
+}
+
+// judge is one worker. It keeps its memory from key to key, and from one simulated run to the next.
+type judge struct {
+	*Trial
+	ids []int32 // the current key's operations, in the history
+	ops []Op    // and the operations themselves, which all else refers to by index
+
+	engine  linear.Checker
+	problem linear.Problem
+	values  numbering
+	book    book
+}
+
+var judges = sync.Pool{New: func() any { return new(judge) }}
+
+func (j *judge) retire() {
+	const worthKeeping = 1 << 14
+	if cap(j.ops) <= worthKeeping {
+		j.Trial, j.engine.Budget = nil, nil
+		judges.Put(j)
+	}
+}
+
+func (j *judge) key(ids []int32) Outcome {
+	if j.engine.Budget.Expired() {
+		return undecided(linear.OutOfTime)
+	}
+	j.ids, j.ops = ids, slices.Grow(j.ops[:0], len(ids))[:len(ids)]
+	for i, id := range ids {
+		op := &j.ops[i]
+		if *op = j.History.Op(id); !op.ok() && !op.failed() {
+			op.Return = linear.Never
+		}
+	}
+	j.values.reset()
+	j.problem = linear.Problem{Ops: slices.Grow(j.problem.Ops[:0], len(ids))}
+	outcome := j.Model.judge(j)
+	for _, f := range outcome.Findings {
+		for n, i := range f.Ops {
+			f.Ops[n] = ids[i]
+		}
+	}
+	return outcome
+}
+
+const outOfTime = "the time budget ran out"
+
+func undecided(v linear.Verdict) Outcome {
+	switch v {
+	case linear.OutOfTime:
+		return Outcome{Unknown: outOfTime}
+	case linear.OutOfMemory:
+		return Outcome{Unknown: "the memory budget ran out"}
+	case linear.OutOfWork:
+		return Outcome{Unknown: "the search was long, and another key had failed", putOff: true}
+	case linear.TooWide:
+		return Outcome{Unknown: fmt.Sprintf("more than %d operations were in flight at once", linear.MaxInFlight)}
+	}
+	return Outcome{}
+}
+
+// finding makes a finding of a sentence and its evidence, in which it ignores -1 and repeats.
+func finding(kind string, ops []int32, format string, args ...any) Finding {
+	f := Finding{Kind: kind, Text: sentence(fmt.Sprintf(format, args...))}
+	seen := map[int32]bool{-1: true}
+	for _, i := range ops {
+		if !seen[i] {
+			seen[i], f.Ops = true, append(f.Ops, i)
+		}
+	}
+	return f
+}
+
+func fail(kind string, ops []int32, format string, args ...any) Outcome {
+	return Outcome{Findings: []Finding{finding(kind, ops, format, args...)}}
+}

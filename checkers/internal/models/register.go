@@ -1,0 +1,99 @@
+package models
+
+import (
+	"fmt"
+
+	"github.com/shakedown-testbed/shakedown/checkers/internal/linear"
+	"github.com/shakedown-testbed/shakedown/history"
+)
+
+func registerShape(op *Op) error {
+	if op.F == history.CAS && len(op.Arg.Items()) != 2 {
+		return fmt.Errorf("a cas takes [old new], not %s", Brief(op.Arg))
+	}
+	return nil
+}
+
+func (j *judge) register() Outcome {
+	p := &j.problem
+	p.Start = j.values.of(j.Initial)
+	for i := range j.ops {
+		switch op := &j.ops[i]; {
+		case op.F == history.Read:
+			if op.ok() {
+				p.Ops = append(p.Ops, engineOp(op, i, linear.Read, j.values.of(op.Result), 0))
+			}
+		case op.Mismatch:
+			p.Ops = append(p.Ops, engineOp(op, i, linear.ReadNot, j.values.of(op.Arg.Items()[0]), 0))
+		case op.failed():
+		case op.F == history.Write:
+			p.Ops = append(p.Ops, engineOp(op, i, linear.Write, 0, j.values.of(op.Arg)))
+		default:
+			pair := op.Arg.Items()
+			from, to := j.values.of(pair[0]), j.values.of(pair[1])
+			if from != to {
+				p.Ops = append(p.Ops, engineOp(op, i, linear.Swap, from, to))
+			} else if op.ok() {
+				p.Ops = append(p.Ops, engineOp(op, i, linear.Read, from, 0))
+			}
+		}
+	}
+	p.States = j.values.count() + 1
+	return j.registerOutcome(j.engine.Check(p))
+}
+
+// found returns the value that a register's operation saw, and left the one that it left there.
+func found(op *Op) history.Value {
+	if op.F == history.CAS {
+		return op.Arg.Items()[0]
+	}
+	return op.Result
+}
+
+func left(op *Op) history.Value {
+	switch op.F {
+	case history.Write, put:
+		return op.Arg
+	case history.CAS:
+		if pair := op.Arg.Items(); len(pair) == 2 { // one that failed may have any shape
+			return pair[1]
+		}
+	}
+	return op.Result
+}
+
+func (j *judge) registerOutcome(r linear.Result) Outcome {
+	if r.Verdict != linear.Illegal {
+		return undecided(r.Verdict)
+	}
+	a := r.Ops[0]
+	saw := found(&j.ops[a])
+	switch r.Reason {
+	case linear.Nowhere:
+		return j.unwritten(a, Brief(saw), "wrote", func(op *Op) bool {
+			if op.F == history.Draw {
+				return len(saw.Items()) == 2 && saw.Items()[0].Equal(op.Arg)
+			}
+			return op.F != history.Read && left(op).Equal(saw)
+		})
+	case linear.Future:
+		return j.early(r.Ops, Brief(saw))
+	case linear.Stale:
+		return j.stale(r.Ops)
+	case linear.Refused:
+		return fail("refused cas", r.Ops, "%s, though %s and nothing can have changed it since", j.did(a), j.did(r.Ops[1]))
+	}
+	return j.noOrder(r.Ops)
+}
+
+func (j *judge) stale(ops []int32) Outcome {
+	a, b := ops[0], ops[1]
+	kind, how := "stale read", "overwritten it with"
+	if j.ops[a].F == history.CAS {
+		kind, how = "stale cas", "overwritten "+Brief(found(&j.ops[a]))+" with"
+	}
+	if f := j.ops[b].F; f == history.Read || f == get || f == history.CAS && found(&j.ops[b]).Equal(left(&j.ops[b])) {
+		how = "seen the newer value"
+	}
+	return fail(kind, ops, "%s, but %s had %s %s by %s", j.did(a), j.who(b), how, Brief(left(&j.ops[b])), j.ended(b))
+}
