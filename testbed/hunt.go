@@ -16,17 +16,6 @@ import (
 // A hunt gives up when this many runs in a row could not be made.
 const maxErrorsInARow = 3
 
-// Seeds is the seeds of a hunt: First to Last, both included.
-type Seeds struct {
-	First, Last int64
-	// Step, if over 1, takes only every so many of them, from First on.
-	Step int64
-	// For, if set, is the time after which no more runs begin.
-	For time.Duration
-	// UntilFail ends the hunt at the first run that fails.
-	UntilFail bool
-}
-
 // Hunt runs a spec with each of the seeds, and stores one run for each group of
 // alike findings. If ctx ends, or runs keep failing to start, it returns the
 // summary so far with the error.

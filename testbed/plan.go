@@ -47,7 +47,9 @@ type Spec struct {
 	Schedule string   // the path of a written schedule, in place of Faults
 	Options  map[string]string
 
-	own *Subject // see Test
+	// Test sets these: its subject, and the test's name.
+	own  *Subject
+	test string
 }
 
 // NewPlan makes the plan for a spec. An error is a mistake in the spec, and says what would fit.
@@ -74,6 +76,9 @@ func NewPlan(spec Spec) (*history.Plan, error) {
 		Nodes: cmp.Or(spec.Nodes, size.Nodes, 5), Duration: cmp.Or(spec.Duration, size.Duration, 30*time.Second),
 		Rate: cmp.Or(spec.Rate, size.Rate, 100), Workload: workload.Name, Model: workload.Model, Options: options,
 		Program: programFor(system), Repeat: spec.arguments(), File: file,
+	}
+	if spec.test != "" {
+		plan.Program, plan.Repeat = testCommand(spec.test, spec.Seed)
 	}
 	if err := checkLimits(plan); err != nil {
 		return nil, err

@@ -144,10 +144,13 @@ func (s *shrinking) keep() error {
 		path = filepath.Join(s.settings.Store, run.ID+".yaml")
 	}
 	plan := &run.History.Plan
-	for _, flag := range [][2]string{
-		{"--faults", ""}, {"--duration", plan.Duration.String()}, {"--schedule", cmp.Or(path, "schedule.yaml")}, {"--seed", strconv.FormatInt(plan.Seed, 10)},
-	} {
-		plan.Repeat = withFlag(plan.Repeat, flag[0], flag[1])
+	usage := fmt.Sprintf("Give this file as Spec.Schedule, with Spec.Seed %d, Spec.Duration %v and one seed.", plan.Seed, plan.Duration)
+	if s.settings.own == nil {
+		for _, flag := range [][2]string{{"--faults", ""}, {"--schedule", ""}, {"--duration", plan.Duration.String()}, {"--seed", strconv.FormatInt(plan.Seed, 10)}} {
+			plan.Repeat = withFlag(plan.Repeat, flag[0], flag[1])
+		}
+		usage = "Give this file as --schedule to: " + shell.Command(plan.Program, plan.Repeat) // it will be moved
+		plan.Repeat = withFlag(plan.Repeat, "--schedule", cmp.Or(path, "schedule.yaml"))
 	}
 	// The finding that was kept comes first, in the terminal and the report too.
 	slices.SortStableFunc(run.Result.Findings, func(a, b history.Finding) int {
@@ -156,7 +159,7 @@ func (s *shrinking) keep() error {
 		}
 		return cmp.Compare(rank(a), rank(b))
 	})
-	s.best.Script = scheduleText(plan, s.best.Finding)
+	s.best.Script = scheduleText(plan, s.best.Finding, usage)
 	if err := s.settings.save(run); err != nil || path == "" {
 		return err
 	}
@@ -168,7 +171,7 @@ func (s *shrinking) keep() error {
 }
 
 // scheduleText returns a plan's schedule file, with what it shows and how to run it on top.
-func scheduleText(plan *history.Plan, f history.Finding) string {
+func scheduleText(plan *history.Plan, f history.Finding, usage string) string {
 	comment := func(text string) string {
 		return "# " + strings.Map(func(r rune) rune {
 			if unicode.IsPrint(r) {
@@ -177,9 +180,6 @@ func scheduleText(plan *history.Plan, f history.Finding) string {
 			return ' '
 		}, text) + "\n"
 	}
-	// Leave the flag of this file's path out: it will be moved.
-	flags := withFlag(plan.Repeat, "--schedule", "")
-	return comment(fmt.Sprintf("%s %s (%s): %s", f.Verdict, f.Check, f.Kind, f.Text)) +
-		comment("Give this file as --schedule to: "+shell.Command(plan.Program, flags)) +
+	return comment(fmt.Sprintf("%s %s (%s): %s", f.Verdict, f.Check, f.Kind, f.Text)) + comment(usage) +
 		nemesis.Script{Faults: plan.Faults, Clients: append([]history.Client{}, plan.Clients...)}.String()
 }

@@ -17,10 +17,9 @@ import (
 // Subject is a system of your own, with the workloads and checks that only it has.
 type Subject struct {
 	// System needs a Name and New, and Messages to run in containers. With no
-	// Workloads it serves "register". With no Contract it is taken for a
-	// majority-based service: it promises linearizability, termination and
-	// that only a majority commits, under kills of a minority, pauses and
-	// partitions; and no request is sent to it twice.
+	// Workloads it serves "register". With no Contract it promises
+	// linearizability and termination, and exactly-once for a ledger, under
+	// kills of a minority, pauses and partitions; and no request is sent to it twice.
 	System nodes.System
 	// Workloads are served besides those that System names. If it names none, the first is the default.
 	Workloads []workloads.Workload
@@ -87,18 +86,18 @@ func (s Subject) completed() (Subject, error) {
 		}
 	}
 	if system.Contract == nil {
-		system.Contract = s.majorityContract
+		system.Contract = s.usualContract
 	}
 	return s, nil
 }
 
-// majorityContract is the contract of a subject that states none. It promises
+// usualContract is the contract of a subject that states none. It promises
 // only what some check can judge under the workload.
-func (s Subject) majorityContract(config nodes.Config) (history.Contract, error) {
+func (s Subject) usualContract(config nodes.Config) (history.Contract, error) {
 	c := history.Contract{
 		Promises: []history.Promise{{Check: history.Termination}},
 		Faults:   []history.FaultKind{history.Kill, history.Pause, history.Partition},
-		MaxDown:  (config.Nodes - 1) / 2,
+		MaxDown:  max((config.Nodes-1)/2, 1),
 	}
 	workload, err := s.workload(config.Workload)
 	switch workload.Model {
@@ -106,8 +105,7 @@ func (s Subject) majorityContract(config nodes.Config) (history.Contract, error)
 		c.Promises = append(c.Promises, history.Promise{Check: history.ExactlyOnce})
 		fallthrough
 	case history.RegisterModel, history.LotteryModel:
-		c.Promises = append(c.Promises, history.Promise{Check: history.Linearizable}, history.Promise{Check: history.PartitionSafety})
-		c.MinorityIdle = true
+		c.Promises = append(c.Promises, history.Promise{Check: history.Linearizable})
 	default:
 		if len(s.Checks) == 0 && err == nil {
 			err = fmt.Errorf("no built-in check knows the model %q, so nothing would be judged: add one to Checks", workload.Model)

@@ -84,20 +84,13 @@ func checkFor(cmd *cobra.Command, d time.Duration) error {
 	return nil
 }
 
-func setSeeds(seeds *testbed.Seeds, span, backend string) (err error) {
+func setSeeds(seeds *testbed.Seeds, span, backend string) error {
 	seeds.First = 1
 	switch {
 	case span != "":
-		first, last, isRange := strings.Cut(span, "..")
-		if !isRange {
-			last = first
-		}
-		if seeds.First, err = parseSeed(first); err == nil {
-			seeds.Last, err = parseSeed(last)
-		}
-		if err != nil || seeds.Last < seeds.First {
-			return fmt.Errorf("--seeds is %q: give A..B, such as 1..1000, with A no more than B and both from 0 to %d", span, testbed.MaxSeed)
-		}
+		given, err := testbed.ParseSeeds(span)
+		seeds.First, seeds.Last = given.First, given.Last
+		return err
 	case seeds.For > 0:
 		seeds.Last = testbed.MaxSeed
 	case backend == history.Docker:
