@@ -68,7 +68,7 @@ func (x *agentIndex) deathOfGroup(b *briefcase, group int) *wipe {
 		members = history.SetOf(e.Node)
 	}
 	// A step that lay idle for a whole period of the bound was not waiting for these crashes.
-	deadline := x.idleSince(b, members) + contract.Recovery
+	deadline := x.idleSince(b) + contract.Recovery
 	w := &wipe{group: group, at: e.At}
 	for node := range members.All() {
 		if died := x.holderDied(b, node, e.At); died <= deadline {
@@ -83,16 +83,17 @@ func (x *agentIndex) deathOfGroup(b *briefcase, group int) *wipe {
 }
 
 // idleSince returns the time from which a step did nothing and had no reason
-// not to: its code was not running, and no fault was holding its members up.
-func (x *agentIndex) idleSince(b *briefcase, members history.NodeSet) time.Duration {
+// not to: its code was not running, and no fault was holding its handlers up.
+func (x *agentIndex) idleSince(b *briefcase) time.Duration {
 	since := x.time(b.events[len(b.events)-1])
 	for _, r := range b.runs {
 		if died := x.recorderDied(r.begin); max(r.end, r.crash, r.abort) == noEvent && died != history.Forever {
 			since = max(since, died)
 		}
 	}
+	handlers := x.handlers(b)
 	for _, w := range x.h.Windows {
-		if w.Asked <= since+x.h.Plan.Contract.Recovery && holdsUp(w, members) {
+		if w.Asked <= since+x.h.Plan.Contract.Recovery && holdsUp(w, handlers) {
 			since = max(since, w.Ended)
 		}
 	}

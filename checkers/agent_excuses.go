@@ -37,6 +37,20 @@ func withOutputs(b *briefcase) []*briefcase {
 	return all
 }
 
+// handlers returns the nodes that took part in bringing a briefcase, in holding
+// it, or in passing on what it led to. A spawn's twins come by way of each other's hosts.
+func (x *agentIndex) handlers(b *briefcase) history.NodeSet {
+	related := withOutputs(b)
+	if source := x.runs[b.source]; source != nil {
+		related = append(append(related, source.input), source.outputs...)
+	}
+	var nodes history.NodeSet
+	for _, other := range related {
+		nodes |= x.holders(other)
+	}
+	return nodes
+}
+
 // excuseSuspectedHolder excuses a finding if a node that handled the step took
 // one of its holders for dead, wrongly, while the step was open.
 func excuseSuspectedHolder(t *trial, f history.Finding) *history.Excuse {
@@ -44,19 +58,11 @@ func excuseSuspectedHolder(t *trial, f history.Finding) *history.Excuse {
 	if b == nil {
 		return nil
 	}
-	handlers, suspects := x.holders(b), x.holders(b)
-	if source := x.runs[b.source]; source != nil {
-		// The briefcase came by way of these, and in a spawn by way of its twin's host.
-		handlers |= x.holders(source.input)
-		for _, twin := range source.outputs {
-			handlers |= x.holders(twin)
-		}
-	}
+	handlers, suspects := x.handlers(b), x.holders(b)
 	from, to := x.time(b.events[0]), f.At
-	for _, next := range withOutputs(b) {
-		handlers |= x.holders(next)
-		if stalled(f) {
-			// The step is also held up by a wrong idea of where it is to go next.
+	if stalled(f) {
+		// The step is also held up by a wrong idea of where it is to go next.
+		for _, next := range withOutputs(b) {
 			suspects |= x.holders(next)
 			to = max(to, x.time(next.events[len(next.events)-1]))
 		}

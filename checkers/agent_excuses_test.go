@@ -109,14 +109,17 @@ func TestCrashesExcuseOnlyTheirOwnStep(t *testing.T) {
 	lost := func(verdict string) []string {
 		return []string{verdict + " actions: no recovery", verdict + " termination: lost agent"}
 	}
+	pauseThenKill := func(s *agentStory, paused history.ID) {
+		s.h.Windows = append(s.h.Windows, history.Window{
+			Kind: history.Pause, Nodes: history.SetOf(paused), Asked: s.now, Ended: s.now + 5*time.Second,
+		})
+		s.wait(5 * time.Second)
+		s.restart(2, 3)
+	}
 	dieLate := func(paused history.ID) func(*agentStory) {
 		return func(s *agentStory) {
 			s.second()
-			s.h.Windows = append(s.h.Windows, history.Window{
-				Kind: history.Pause, Nodes: history.SetOf(paused), Asked: s.now, Ended: s.now + 5*time.Second,
-			})
-			s.wait(5 * time.Second)
-			s.restart(2, 3)
+			pauseThenKill(s, paused)
 		}
 	}
 	unguarded := func(s *agentStory) {
@@ -145,6 +148,10 @@ func TestCrashesExcuseOnlyTheirOwnStep(t *testing.T) {
 		}, lost("excused")},
 		{"both die while a pause holds the step up", dieLate(2), []string{"excused termination: lost agent"}},
 		{"both die long after the step stalled, and a bystander was paused", dieLate(4), []string{"fail termination: lost agent"}},
+		{"both die while the next host is paused", func(s *agentStory) {
+			s.offer(s.finish(s.act(2, s.second()), "move"), 2, 4)
+			pauseThenKill(s, 4)
+		}, lost("excused")},
 		{"another agent is lost meanwhile, with a live guard", func(s *agentStory) {
 			s.act(2, s.second())
 			s.act(3, s.hand(s.finish(s.act(1, s.launch("a2", history.OK)), "move"), 1, 3, 4))

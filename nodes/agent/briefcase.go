@@ -76,7 +76,7 @@ func Launched(call history.Call) (*Briefcase, error) {
 	if call.F != history.Launch || call.Key == "" || len(parts) != 6 {
 		return nil, errForm
 	}
-	ok := true
+	ok := !slices.ContainsFunc(slices.Concat(parts[:3], parts[4:]), func(v history.Value) bool { return !v.IsList() })
 	text := func(v history.Value) string {
 		s, is := v.AsText()
 		ok = ok && is

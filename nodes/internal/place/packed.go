@@ -59,7 +59,7 @@ func (p Packed) Event(kind history.EventKind) history.Event {
 
 // advance applies the operation that ends an action to b, and packs the result.
 func (p *Place) advance(b *agent.Briefcase, op agent.Op, source int64) (Packed, error) {
-	if err := cmp.Or(p.checkHosts(b.Host), p.checkHosts(b.RallyPoint)); err != nil {
+	if err := cmp.Or(p.checkHosts(b.Host), p.checkHosts(b.RallyPoint), p.checkActions(b.Code), p.checkActions(b.Recovery)); err != nil {
 		return Packed{}, err
 	}
 	var host nodes.ID
@@ -92,6 +92,16 @@ func (p *Place) checkHosts(hosts []nodes.ID) error {
 	for _, id := range hosts {
 		if !history.AllNodes(p.cfg.Nodes).Has(id) {
 			return fmt.Errorf("the briefcase names host %d, but the hosts are 1 to %d", id, p.cfg.Nodes)
+		}
+	}
+	return nil
+}
+
+// checkActions finds a wrong name at once, and not only when a failure calls for that recovery.
+func (p *Place) checkActions(names []string) error {
+	for i, name := range names {
+		if name != "" && (i == 0 || name != names[i-1]) && p.actions[name] == nil {
+			return unknownAction(name)
 		}
 	}
 	return nil

@@ -14,7 +14,6 @@ package place
 import (
 	"encoding/binary"
 	"fmt"
-	"slices"
 	"strconv"
 
 	"github.com/shakedown-testbed/shakedown/history"
@@ -64,11 +63,6 @@ func (p *Place) Launch(request nodes.Request, guards int) (Packed, error) {
 	b, err := agent.Launched(request.Call)
 	if err != nil {
 		return Packed{}, err
-	}
-	for _, name := range slices.Concat(b.Code, b.Recovery) {
-		if name != "" && p.actions[name] == nil {
-			return Packed{}, unknownAction(name)
-		}
 	}
 	if b.NumGuards == 0 {
 		b.NumGuards = guards

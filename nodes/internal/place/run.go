@@ -135,6 +135,8 @@ func (r *Run) proceed(action agent.Action) {
 	switch {
 	case err != nil:
 		r.crash(err)
+	case next.Then == nil && (next.Op == agent.OpWork || next.Op == agent.OpWaitStable):
+		r.crash(fmt.Errorf("the action asked for %s with nothing to go on with: pass the rest of it", next.Op))
 	case next.Op == agent.OpWork:
 		r.timer = r.place.env.After(max(next.Delay, 0), func() { r.proceed(next.Then) })
 	case next.Op == agent.OpWaitStable:
