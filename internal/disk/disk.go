@@ -36,6 +36,8 @@ type undo struct {
 type cell struct {
 	key   string
 	value []byte
+	// room is how long the value was when it was last deleted. A log that is started anew grows as long again.
+	room int
 }
 
 // Disk implements nodes.Disk.
@@ -101,9 +103,11 @@ func (d *Disk) write(w Write) {
 	d.unsynced = append(d.unsynced, undo{c, c.value})
 	switch {
 	case w.Kind == Delete:
-		c.value = nil
+		c.value, c.room = nil, len(c.value)
 	case w.Kind == Append && c.value != nil:
 		c.value = append(c.value, w.Data...)
+	case w.Kind == Append:
+		c.value = append(make([]byte, 0, c.room+len(w.Data)), w.Data...)
 	default:
 		c.value = append([]byte{}, w.Data...)
 	}

@@ -33,7 +33,8 @@ type link struct {
 	rng      rand.PCG
 	base     time.Duration // its least latency
 	packets  fifo[packet]
-	queued   bool // an event for the head is in the queue
+	queued   bool // an event for the head is in the queue, for the time due
+	due      time.Duration
 	cut      bool
 }
 
@@ -162,12 +163,15 @@ func (s *simulator) degrade(l *link, p *packet) bool {
 // wake puts the head of a link in the event queue, unless it is there or held.
 func (s *simulator) wake(l *link) {
 	if !l.queued && !l.cut && l.packets.len() > 0 {
-		l.queued = true
-		s.queue.push(event{at: max(l.packets.first().at, s.now), link: l.index})
+		l.queued, l.due = true, max(l.packets.first().at, s.now)
+		s.queue.push(event{at: l.due, link: l.index})
 	}
 }
 
 func (s *simulator) arrive(l *link) {
+	if !l.queued || l.due != s.now {
+		return // the head has been hurried since this event was queued
+	}
 	l.queued = false
 	if l.cut || l.packets.len() == 0 || l.packets.first().at > s.now {
 		s.wake(l) // the head was lost, or a partition came, since this event was queued
@@ -195,13 +199,34 @@ func (s *simulator) deliver(l *link, p packet) {
 	}
 }
 
+// slowed reports whether delay or loss acts on a link in a state of the network.
+func (l *link) slowed(state conduct.Network) bool {
+	return l.betweenNodes() && (state.Delay != nil && state.Delay[l.from-1]+state.Delay[l.to-1] > 0 ||
+		state.Loss != nil && state.Loss[l.from-1]+state.Loss[l.to-1] > 0)
+}
+
+// hurry lets the packets that a fault held up arrive now that it has ended.
+// One of them would otherwise block its link, and the fault outlast its window.
+func (s *simulator) hurry(l *link) {
+	soon := s.now + s.latency(l)
+	for i := range l.packets.all() {
+		p := &l.packets.all()[i]
+		p.at = min(p.at, soon)
+	}
+	l.queued = false
+}
+
 func (s *simulator) setNetwork(state conduct.Network) {
+	before := s.state
 	s.state = state
 	for i := range s.links {
 		l := &s.links[i]
 		l.cut = l.betweenNodes() && state.Cuts.Blocks(l.from, l.to)
 		if l.cut && s.plan.Contract.Lossy {
 			l.packets.keep(0)
+		}
+		if l.slowed(before) && !l.slowed(state) {
+			s.hurry(l)
 		}
 		s.wake(l)
 	}
@@ -218,5 +243,6 @@ func (s *simulator) loseTails(n *node) {
 			}
 		}
 		l.packets.keep(earlier + n.rng.IntN(l.packets.len()-earlier+1))
+		l.queued = l.queued && l.packets.len() > 0 // or the next life's first packet would wait for a lost one's time
 	}
 }
