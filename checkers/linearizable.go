@@ -102,7 +102,7 @@ func (ops runOps) Span(i int32) string {
 	if !ops.definite(i) {
 		return "from " + ops.Began(i) + " on"
 	}
-	return fmt.Sprintf("%.3fs to %.3fs", ops[i].Invoked.Seconds(), ops[i].Completed.Seconds())
+	return fmt.Sprintf("%.6fs to %.6fs", ops[i].Invoked.Seconds(), ops[i].Completed.Seconds())
 }
 
 func (ops runOps) definite(i int32) bool {

@@ -86,14 +86,38 @@ func (j *judge) registerOutcome(r linear.Result) Outcome {
 	return j.noOrder(r.Ops)
 }
 
+// stale words the sight, by ops[0], of a value that ops[1] had replaced or had seen replaced.
 func (j *judge) stale(ops []int32) Outcome {
 	a, b := ops[0], ops[1]
+	saw, newer := found(&j.ops[a]), Brief(left(&j.ops[b]))
 	kind, how := "stale read", "overwritten it with"
 	if j.ops[a].F == history.CAS {
-		kind, how = "stale cas", "overwritten "+Brief(found(&j.ops[a]))+" with"
+		kind, how = "stale cas", "overwritten "+Brief(saw)+" with"
+	}
+	if saw.IsNil() {
+		how = "set it to"
 	}
 	if f := j.ops[b].F; f == history.Read || f == get || f == history.CAS && found(&j.ops[b]).Equal(left(&j.ops[b])) {
-		how = "seen the newer value"
+		return fail(kind, ops, "%s, but %s had seen the newer value %s by %s", j.did(a), j.who(b), newer, j.ended(b))
 	}
-	return fail(kind, ops, "%s, but %s had %s %s by %s", j.did(a), j.who(b), how, Brief(left(&j.ops[b])), j.ended(b))
+	text := fmt.Sprintf("%s, but %s had %s %s by %s", j.did(a), j.who(b), how, newer, j.ended(b))
+	if last := j.persists(a); last >= 0 {
+		return fail("lost write", append(ops, last), "%s, and that write never came back: the last read, at %s, still found %s", text, j.ended(last), Brief(saw))
+	}
+	return fail(kind, ops, "%s", text)
+}
+
+// persists returns the last read, if it began after reader and all that succeeded since reader left the value that it saw. Otherwise it returns -1.
+func (j *judge) persists(reader int32) int32 {
+	saw, last := found(&j.ops[reader]), int32(-1)
+	for i := reader; int(i) < len(j.ops); i++ {
+		switch op := &j.ops[i]; {
+		case !op.ok():
+		case op.F != history.Read && op.F != get || !op.Result.Equal(saw):
+			return -1
+		case op.Call > j.ops[reader].Return:
+			last = i
+		}
+	}
+	return last
 }
