@@ -9,4 +9,4 @@ import (
 
 // HTML writes the report of a run, judged or not, as one page that needs no
 // other file and no network.
-func HTML(w io.Writer, run *store.Run) error { return runpage.Write(w, run) }
+func HTML(w io.Writer, run *store.Run) error { return runpage.Write(w, run, "") }

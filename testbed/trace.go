@@ -12,7 +12,7 @@ import (
 // A trace covers the first finding of each of tracedKinds kinds, and of its
 // evidence the first tracedEvidence operations and events.
 const (
-	tracedKinds    = 5
+	tracedKinds    = 8
 	tracedEvidence = 8
 )
 

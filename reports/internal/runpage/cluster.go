@@ -15,6 +15,7 @@ const maxFaultLanes = 6
 type cluster struct {
 	h        *history.History
 	from, to time.Duration
+	timed    bool // its times are not mere positions
 	nodes    history.NodeSet
 	faults   []item                // one for each window
 	roles    map[history.ID][]item // views and leadership
@@ -39,6 +40,7 @@ func newCluster(h *history.History) *cluster {
 		c.reach(words.Began(w))
 	}
 	c.to = max(c.to, c.from+1)
+	c.timed = h.Plan.Nodes > 0 || c.to-c.from > time.Duration(4*len(h.Ops)+1000)
 	c.traceFaults()
 	c.traceNodes()
 	return c
@@ -48,6 +50,14 @@ func (c *cluster) reach(t time.Duration) {
 	if t < history.Forever {
 		c.from, c.to = min(c.from, t), max(c.to, t)
 	}
+}
+
+// when prints a moment, in seconds with the given digits after the point.
+func (c *cluster) when(t time.Duration, digits int) string {
+	if !c.timed {
+		return fmt.Sprintf("#%d", t)
+	}
+	return fmt.Sprintf("%.*fs", digits, t.Seconds())
 }
 
 func (c *cluster) traceFaults() {

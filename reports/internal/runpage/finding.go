@@ -3,7 +3,6 @@ package runpage
 import (
 	"cmp"
 	"slices"
-	"strconv"
 	"time"
 
 	"github.com/shakedown-testbed/shakedown/history"
@@ -23,6 +22,7 @@ const (
 type finding struct {
 	history.Finding
 	Index int
+	When  string
 }
 
 func (f finding) citedEvents() []int {
@@ -39,9 +39,11 @@ type explanation struct {
 	RestsOn []history.Assumption
 	Steps   []step
 	Omitted int // evidence that is not among Steps
-	Scene   int // its index among the page's scenes, or -1
-	Alike   []finding
-	More    int // alike, and not among Alike
+	// The indexes, among the page's scenes, of its figure and its messages, or -1.
+	Scene, Messages int
+	OnJourney       bool // the figure is its agent's journey
+	Alike           []finding
+	More            int // alike, and not among Alike
 }
 
 // step is one piece of evidence.
@@ -56,12 +58,12 @@ type step struct {
 // explain returns the explanations of findings, and all the findings that they mention.
 func (c *cluster) explain(findings []history.Finding) (explained []*explanation, all []finding) {
 	number := func(f history.Finding) finding {
-		all = append(all, finding{f, len(all)})
+		all = append(all, finding{f, len(all), c.when(f.At, 2)})
 		return all[len(all)-1]
 	}
 	groups := words.Groups(findings)
 	for _, group := range groups[:min(len(groups), maxGroups)] {
-		x := &explanation{finding: number(group.Finding), InForce: words.InForce(c.h, group.Finding), Scene: -1}
+		x := &explanation{finding: number(group.Finding), InForce: words.InForce(c.h, group.Finding), Scene: -1, Messages: -1}
 		for _, promise := range c.h.Plan.Contract.Promises {
 			if promise.Check == x.Check {
 				x.RestsOn = promise.RestsOn
@@ -101,33 +103,38 @@ func (c *cluster) steps(f finding) (steps []step, omitted int) {
 		steps = append(steps, s)
 	}
 	slices.SortStableFunc(steps, func(a, b step) int { return cmp.Compare(a.At, b.At) })
-	format := clock(steps)
+	digits := c.digits(steps)
 	for i := range steps {
 		s := &steps[i]
-		if s.Pin, s.When = i+1, format(s.At); s.For > 0 {
-			s.When += " to " + format(s.end())
+		if s.Pin, s.When = i+1, c.when(s.At, digits); s.For > 0 {
+			s.When += " to " + c.when(s.end(), digits)
 		}
 		s.Text = cmp.Or(s.Text, s.Label)
 	}
 	return steps, omitted + max(0, len(ops)-maxCited)
 }
 
-// clock returns a format with enough digits to tell the times of steps apart,
-// since their order is often the whole point.
-func clock(steps []step) func(time.Duration) string {
+// digits returns how many it takes to tell the times of steps apart, since
+// their order is often the whole point.
+func (c *cluster) digits(steps []step) int {
 	var times []time.Duration
 	for _, s := range steps {
 		times = append(times, s.At, s.end())
 	}
 	slices.Sort(times)
 	digits := 3
-	format := func(t time.Duration) string { return strconv.FormatFloat(t.Seconds(), 'f', digits, 64) + "s" }
 	for i := 1; i < len(times); i++ {
-		for times[i]-times[i-1] >= time.Microsecond && format(times[i]) == format(times[i-1]) && digits < 6 {
+		for times[i]-times[i-1] >= time.Microsecond && c.when(times[i], digits) == c.when(times[i-1], digits) && digits < 6 {
 			digits++
 		}
 	}
-	return format
+	return digits
+}
+
+// citesOthers reports whether a finding's evidence tells of other agents than
+// its own, so that one journey could not show it.
+func (c *cluster) citesOthers(f finding) bool {
+	return slices.ContainsFunc(words.Pick(c.h.Events, f.Events), func(e history.Event) bool { return e.Agent != "" && e.Agent != f.Agent })
 }
 
 // figure draws a finding's evidence: on the journey of its agent, if it has
@@ -147,6 +154,7 @@ func (c *cluster) figure(x *explanation, j *journey) *scene {
 		pins[s.node], cited = append(pins[s.node], s.item), append(cited, s.item)
 	}
 	if j != nil {
+		x.OnJourney = true
 		s := c.journeyScene(j, pins)
 		s.focusOn(extent(cited))
 		return s
@@ -161,8 +169,11 @@ func (c *cluster) figure(x *explanation, j *journey) *scene {
 		if len(pins[id]) == 0 && !x.Nodes.Has(id) && c.nodes.Len() > fewNodes {
 			continue
 		}
-		s.Lanes = append(s.Lanes, c.nodeLane(s, id, c.roles[id]))
-		s.Lanes = append(s.Lanes, stackItems("", pins[id], 2*maxCited)...)
+		first, rest := c.nodeLane(s, id, c.roles[id]), stackItems("", pins[id], 2*maxCited)
+		if len(first.Items) == 0 && len(rest) > 0 {
+			first.Items, rest = rest[0].Items, rest[1:]
+		}
+		s.Lanes, cited = append(append(s.Lanes, first), rest...), append(cited, first.Items[:min(len(first.Items), 3)]...)
 	}
 	for _, it := range pins[0] {
 		s.Lanes = append(s.Lanes, &lane{Name: it.Who, Height: spanHeight, Items: []item{it}})

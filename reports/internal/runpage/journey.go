@@ -110,7 +110,7 @@ func (j *journey) follow(e history.Event) {
 		j.endRun(e.Prior, e.At, "undone", ", and is stopped")
 	case history.StepUndo:
 		j.endRun(e.Prior, e.At, "undone", "; undone at "+words.Time(e.At))
-	case history.StepCommit:
+	case history.StepCommit, history.VersionCommit:
 		j.mark(e, it, "commit", "")
 	case history.AgentMove:
 		if e.Peer != e.Node {
@@ -140,6 +140,10 @@ func (j *journey) follow(e history.Event) {
 			j.Ending = "finished"
 		}
 		j.mark(e, it, "end", "")
+	case history.LockWon:
+		j.mark(e, it, "lock", "")
+	default:
+		j.mark(e, it, "event", "")
 	}
 }
 

@@ -28,7 +28,7 @@ var files embed.FS
 
 var report = page.New(file("run.html")+file("finding.html"),
 	file("scripts/axis.js"), file("scripts/paint.js"), file("scripts/surface.js"), file("scripts/lanes.js"),
-	file("scripts/plots.js"), file("scripts/lists.js"), file("scripts/main.js"))
+	file("scripts/plots.js"), file("scripts/lists.js"), file("scripts/messages.js"), file("scripts/main.js"))
 
 func file(name string) string {
 	text, err := files.ReadFile(name)
@@ -44,10 +44,13 @@ type body struct {
 	Plan   history.Plan
 	Result *history.Result
 	// Ours is false for a history from another tool, which has no seed, nodes or assumptions.
-	Ours                 bool
+	Ours bool
+	// Timed is false for a history that only says in what order things happened.
+	Timed                bool
 	Conclusion, Overview string
 	Explained            []*explanation
 	Unlisted             int // findings that the page has no room for
+	MessageKinds         []messageKind
 	Journeys             []*journey
 	Agents               int
 	Windows              []windowRow
@@ -64,6 +67,8 @@ type drawing struct {
 	Timeline *scene   `json:"timeline"`
 	Scenes   []*scene `json:"scenes"`
 	Logs     []item   `json:"logs"`
+	Messages []item   `json:"messages"`
+	Timed    bool     `json:"timed"`
 }
 
 func (d *drawing) add(s *scene) int {
@@ -71,8 +76,8 @@ func (d *drawing) add(s *scene) int {
 	return len(d.Scenes) - 1
 }
 
-// Write writes the report.
-func Write(w io.Writer, run *store.Run) error {
+// Write writes the report. Home is the address of the page that lists it, if any.
+func Write(w io.Writer, run *store.Run, home string) error {
 	b, d := compose(run)
 	var packed bytes.Buffer
 	compressor, _ := gzip.NewWriterLevel(&packed, gzip.BestSpeed) // the level is valid
@@ -86,21 +91,22 @@ func Write(w io.Writer, run *store.Run) error {
 	if b.Ours {
 		title += fmt.Sprintf(", seed %d", b.Seed)
 	}
-	return report.Write(w, page.Content{Title: title, Body: b, Data: packed.Bytes()})
+	return report.Write(w, page.Content{Title: title, Home: home, Body: b, Data: packed.Bytes()})
 }
 
 func compose(run *store.Run) (*body, *drawing) {
 	h, s := run.History, run.Summary()
 	c := newCluster(h)
 	b := &body{
-		Summary: s, Plan: h.Plan, Result: run.Result, Ours: h.Plan.Nodes > 0, Conclusion: words.Conclusion(run), Overview: words.Ops(s),
+		Summary: s, Plan: h.Plan, Result: run.Result, Ours: h.Plan.Nodes > 0, Timed: c.timed, Conclusion: words.Conclusion(run), Overview: words.Ops(s),
 		Windows: c.windowRows(run.Result), AllWindows: len(h.Windows), Missed: missedFaults(h),
 		Latencies: latencyRows(h.Ops), Marks: h.Marks, AllLogs: len(h.Logs),
 	}
 	if b.Ours {
 		b.Overview += " · " + words.Faults(s) + " · " + words.Lifetime(s)
 	}
-	d := &drawing{}
+	d := &drawing{Timed: c.timed}
+	d.Messages, b.MessageKinds = c.messageItems()
 	journeys := c.journeys()
 	var findings []finding
 	if run.Result != nil {
@@ -110,11 +116,14 @@ func compose(run *store.Run) (*body, *drawing) {
 	for _, x := range b.Explained {
 		b.Unlisted -= 1 + len(x.Alike) + x.More
 		var j *journey
-		if i := slices.IndexFunc(journeys, func(j *journey) bool { return j.Agent == x.Agent }); i >= 0 {
+		if i := slices.IndexFunc(journeys, func(j *journey) bool { return j.Agent == x.Agent }); i >= 0 && !c.citesOthers(x.finding) {
 			j = journeys[i]
 		}
 		if j != nil || len(x.Steps) > 0 {
 			x.Scene = d.add(c.figure(x, j))
+		}
+		if len(d.Messages) > 0 && x.Verdict != history.Unknown {
+			x.Messages = d.add(c.messageScene(x))
 		}
 	}
 	d.Timeline, b.Thinned = c.timeline(findings, journeys)

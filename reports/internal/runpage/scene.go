@@ -30,6 +30,8 @@ type lane struct {
 	Backdrop []item `json:"backdrop,omitempty"`
 	Node     int    `json:"node,omitempty"` // arrows to this node end here
 	Echo     int    `json:"echo,omitempty"` // the lane repeats the operations that this node answered
+	// A Lifeline is a line for arrows to begin and end on.
+	Lifeline bool `json:"lifeline,omitempty"`
 	// Elastic lanes share a fixed height among those that have something in view.
 	Elastic bool `json:"elastic,omitempty"`
 }

@@ -44,7 +44,30 @@ func AgentEvent(e history.Event) string {
 	case history.AgentRally:
 		return fmt.Sprintf("step %d reaches the rally point: %s", e.Index, e.Text)
 	case history.AgentEnd:
+		if e.Text != "" {
+			return "over for good: " + e.Text
+		}
 		return "over for good"
+	}
+	return lockEvent(e)
+}
+
+func lockEvent(e history.Event) string {
+	switch e.Kind {
+	case history.LockQueue:
+		return "joins the locking list"
+	case history.LockLeave:
+		return "is off the locking list: " + e.Text
+	case history.LockSkip:
+		return fmt.Sprintf("gives up on reaching %v", e.Peer)
+	case history.LockWon:
+		return fmt.Sprintf("wins the lock by %s, having visited %v, with ballot %d", e.Text, e.Members, e.Prior)
+	case history.LockFenced:
+		return fmt.Sprintf("%v turns down its ballot %d", e.Peer, e.Prior)
+	case history.VersionAccept:
+		return fmt.Sprintf("its batch is accepted as version %d, under ballot %d", e.Index, e.Prior)
+	case history.VersionCommit:
+		return fmt.Sprintf("its batch is committed as version %d by %s, under ballot %d", e.Index, e.Text, e.Prior)
 	}
 	return ""
 }

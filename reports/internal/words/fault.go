@@ -3,6 +3,7 @@ package words
 import (
 	"fmt"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/shakedown-testbed/shakedown/history"
@@ -13,6 +14,10 @@ func Fault(h *history.History, w history.Window) string {
 	text := w.String()
 	for _, planned := range Pick(h.Plan.Faults, []int{w.Fault}) {
 		switch w.Kind {
+		case history.Partition:
+			if w.Cuts.Sides() == nil && planned.Shape != "" {
+				text = string(planned.Shape) + " partition:" + strings.TrimPrefix(text, string(w.Kind))
+			}
 		case history.Delay:
 			text += " by " + Span(planned.Amount)
 		case history.Loss:
@@ -44,7 +49,7 @@ func Until(w history.Window) string {
 type Side struct {
 	Nodes         history.NodeSet
 	Asked, Served int
-	Recovery      string // until the last of the nodes answered again
+	Recovery      string // until the last of the nodes that were asked answered again
 }
 
 // Sides groups the nodes as window i divided them: into the sides of a clean
@@ -59,9 +64,11 @@ func Sides(h *history.History, result *history.Result, i int) []Side {
 	if groups == nil {
 		groups = []history.NodeSet{w.Nodes, ^w.Nodes}
 	}
+	services := result.Availability[i].Nodes
+	idle := idleNodes(h, w, services)
 	var sides []Side
 	for _, group := range groups {
-		if side := sideOf(group, result.Availability[i].Nodes); side.Nodes != 0 {
+		if side := sideOf(group, services, idle); side.Nodes != 0 {
 			sides = append(sides, side)
 		}
 	}
@@ -69,22 +76,45 @@ func Sides(h *history.History, result *history.Result, i int) []Side {
 	return sides
 }
 
-func sideOf(group history.NodeSet, services []history.Service) Side {
+// idleNodes returns the nodes that were slow to answer after a fault, and that
+// no client was waiting for: their silence says nothing of their recovery.
+func idleNodes(h *history.History, w history.Window, services []history.Service) history.NodeSet {
+	const slow = time.Second
+	var idle history.NodeSet
+	for _, s := range services {
+		if s.Recovery < 0 || s.Recovery > slow {
+			idle |= history.SetOf(s.Node)
+		}
+	}
+	for i := 0; i < len(h.Ops) && idle != 0 && h.Ops[i].Invoked <= w.Ended+slow; i++ {
+		if op := &h.Ops[i]; op.Outcome == history.Pending || op.Completed >= w.Ended {
+			idle &^= history.SetOf(op.Asked, op.Node)
+		}
+	}
+	return idle
+}
+
+func sideOf(group history.NodeSet, services []history.Service, idle history.NodeSet) Side {
 	var side Side
 	var slowest time.Duration
 	var silent history.NodeSet
 	for _, s := range services {
 		if group.Has(s.Node) {
 			side.Nodes |= history.SetOf(s.Node)
-			side.Asked, side.Served, slowest = side.Asked+s.Asked, side.Served+s.Served, max(slowest, s.Recovery)
-			if s.Recovery < 0 {
+			side.Asked, side.Served = side.Asked+s.Asked, side.Served+s.Served
+			if idle.Has(s.Node) {
+				continue
+			}
+			if slowest = max(slowest, s.Recovery); s.Recovery < 0 {
 				silent |= history.SetOf(s.Node)
 			}
 		}
 	}
-	switch side.Recovery = Span(slowest); silent {
-	case 0:
-	case side.Nodes:
+	switch side.Recovery = Span(slowest); {
+	case side.Nodes&^idle == 0:
+		side.Recovery = "not asked"
+	case silent == 0:
+	case silent == side.Nodes&^idle:
 		side.Recovery = "no answer"
 	default:
 		side.Recovery += ", but no answer from " + silent.String()

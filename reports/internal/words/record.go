@@ -81,6 +81,12 @@ func Event(e history.Event) string {
 			source = e.Peer.String()
 		}
 		return fmt.Sprintf("takes the state up to update %d from %s", e.Index, source)
+	case history.VersionPromise:
+		return fmt.Sprintf("promises ballot %d", e.Prior)
+	case history.VoteRestore:
+		return fmt.Sprintf("reads versions up to %d, and ballot %d, from its disk", e.Index, e.Prior)
+	case history.LocalRead:
+		return fmt.Sprintf("answers %v#%d from its own copy, which has updates up to %d", e.Client, e.Seq, e.Index)
 	}
 	if text := AgentEvent(e); text != "" {
 		return "agent " + e.Agent + ": " + text

@@ -15,7 +15,7 @@
  * @property {number} b its last
  * @property {boolean} [hidden] a filter leaves it out
  *
- * @typedef {{name?: string, height: number, items: Item[], backdrop: Item[], node?: number, echo?: number, elastic?: boolean}} Lane
+ * @typedef {{name?: string, height: number, items: Item[], backdrop: Item[], node?: number, echo?: number, elastic?: boolean, lifeline?: boolean}} Lane
  * @typedef {{from: number, to: number, lanes: Lane[], rules?: Item[], stops?: number[], focus?: number[]}} Scene
  */
 
@@ -34,12 +34,16 @@ function firstIndex(n, test) {
   return low;
 }
 
+/** False for a history whose times are mere positions. */
+let timed = true;
+
 /**
  * Prints a moment with the digits that tell it from one that is step away.
  * @param {number} t
  * @param {number} step
  */
 function moment(t, step) {
+  if (!timed) return '#' + Math.round(t);
   return (t / 1e9).toFixed(Math.min(9, Math.max(0, Math.ceil(9 - Math.log10(step) - 1e-9)))) + 's';
 }
 
@@ -66,7 +70,7 @@ class Axis extends EventTarget {
     this.stops?.forEach((t, i, stops) => {
       if (i > 0) this.places.push(this.places[i - 1] + 1 + Math.log10(1 + (t - stops[i - 1]) / 2e5));
     });
-    const margin = (this.place(scene.to) - this.place(scene.from)) * 0.015;
+    const margin = this.stops ? 0.6 : (scene.to - scene.from) * 0.015;
     this.least = this.from = this.place(scene.from) - margin;
     this.most = this.to = this.place(scene.to) + margin;
     if (scene.focus) this.show(this.place(scene.focus[0]) - margin, this.place(scene.focus[1]) + margin);
@@ -77,8 +81,8 @@ class Axis extends EventTarget {
     const {stops, places} = this;
     if (!stops) return t;
     const i = firstIndex(stops.length, (k) => stops[k] >= t);
-    if (i === stops.length) return places[i - 1] * 1.1;
-    if (i === 0) return t < stops[0] ? -0.1 * places[places.length - 1] : 0;
+    if (i === stops.length) return places[i - 1] + 1;
+    if (i === 0) return t < stops[0] ? -1 : 0;
     return places[i - 1] + ((places[i] - places[i - 1]) * (t - stops[i - 1])) / (stops[i] - stops[i - 1]);
   }
 
@@ -126,9 +130,11 @@ class Axis extends EventTarget {
       for (let n = Math.ceil(this.from / step); n * step <= this.to; n++) ticks.push({place: n * step, label: moment(n * step, step)});
       return ticks;
     }
+    /** @type {number[]} */
     const shown = [];
-    for (let i = 0, free = this.from; i < this.stops.length && this.places[i] <= this.to; i++) {
-      if (this.places[i] < free) continue;
+    // The first and last stops are only margins, and no label tells moments of one microsecond apart.
+    for (let i = 1, free = this.from; i < this.stops.length - 1 && this.places[i] <= this.to; i++) {
+      if (this.places[i] < free || (timed && this.stops[i] - shown[shown.length - 1] < 1e3)) continue;
       shown.push(this.stops[i]);
       free = this.places[i] + this.span / most;
     }

@@ -38,7 +38,7 @@ function story(it) {
 
 /** @param {Item} it */
 function when(it) {
-  return moment(it.at, 1e3) + (it.for ? ' for ' + duration(it.for) : '');
+  return moment(it.at, 1e3) + (it.for && timed ? ' for ' + duration(it.for) : '');
 }
 
 /** The one tooltip. */
@@ -121,6 +121,7 @@ class Lanes extends Surface {
     const rows = this.groups.flatMap((group) => group.rows);
     this.clipped(p, () => {
       const backdrops = this.groups.flatMap((group) => this.drawBackdrop(p, group));
+      for (const row of rows) if (row.lane.lifeline) p.box('muted', 0.5, GUTTER, row.y + row.height / 2, this.width, 1);
       for (const row of rows) this.drawSpans(p, row);
       for (const write of backdrops) write();
       for (const row of rows) this.drawMarks(p, row, rows);
@@ -176,6 +177,7 @@ class Lanes extends Surface {
   /** @param {Painter} p @param {Row} row @param {Row[]} rows */
   drawMarks(p, row, rows) {
     const y = row.y + row.height / 2;
+    let written = GUTTER; // labels on a lifeline follow one another
     /** @type {Record<string, number>} */
     const covered = {};
     for (const item of row.items) {
@@ -186,11 +188,23 @@ class Lanes extends Surface {
       covered[item.style] = x;
       this.boxes.push({item, x: x - 5, y: y - 6, w: 10, h: 12});
       if (style.mark) p.mark(style.colour, style.mark, x, y);
-      const gap = item.pin ? 13 : 7;
-      if (item.label) p.text('ink', item.label, x + gap, y, this.nextAfter(row, item) - x - gap);
       const target = style.arrow && rows.find((other) => other.lane.node === item.node);
-      if (target) p.arrow(style, x, y, this.x(item.b), target.y + (target.y > y ? 1 : target.height - 1));
+      if (target) this.drawArrow(p, item, y, target);
+      const gap = item.pin ? 13 : 7;
+      if (!item.label) continue;
+      if (!row.lane.lifeline) p.text('ink', item.label, x + gap, y, this.nextAfter(row, item) - x - gap);
+      else if (x >= written) written = x + 4 + p.tag(item.label, x + 3, y - 9);
     }
+  }
+
+  /** @param {Painter} p @param {Item} item @param {number} y where it starts @param {Row} target */
+  drawArrow(p, item, y, target) {
+    const style = STYLES[item.style], x = this.x(item.a);
+    let endX = this.x(item.b), endY = target.y + (target.lane.lifeline ? target.height / 2 : target.y > y ? 1 : target.height - 1);
+    if (style.stops) [endX, endY] = [x + 14, endY - 13 * Math.sign(endY - y)];
+    p.arrow(style, x, y, endX, endY);
+    // Arrows that leave together can be told apart only by their ends.
+    this.boxes.push({item, x: endX - 4, y: endY - 5, w: 8, h: 10});
   }
 
   /** @param {Item} item */

@@ -33,7 +33,7 @@ class ItemList {
       const time = element('button', {type: 'button', className: 'link', onclick: () => this.choose(it)}, moment(it.at, 1e3));
       this.rows.append(element('tr', {},
         element('td', {className: 'tight number'}, time),
-        element('td', {className: 'tight number muted'}, it.for ? duration(it.for) : ''),
+        element('td', {className: 'tight number muted'}, it.for && timed ? duration(it.for) : ''),
         element('td', {className: 'tight'}, it.who ?? ''),
         element('td', {className: 'told'}, story(it))));
     }

@@ -1,6 +1,8 @@
 // Wires the page together.
 
-/** @returns {Promise<{timeline: Scene, scenes: Scene[], logs: Item[]}>} */
+/** @typedef {{timeline: Scene, scenes: Scene[], logs: Item[], messages: Item[], timed: boolean}} Drawing See runpage.go. */
+
+/** @returns {Promise<Drawing>} */
 function unpack() {
   const text = atob(pageData());
   const bytes = new Uint8Array(text.length);
@@ -20,8 +22,10 @@ function matcher(filter) {
 }
 
 class Report {
-  /** @param {{timeline: Scene, scenes: Scene[], logs: Item[]}} data */
-  constructor({timeline, scenes, logs}) {
+  /** @param {Drawing} data */
+  constructor(data) {
+    const {timeline, scenes, logs, messages} = data;
+    timed = data.timed;
     this.scenes = scenes;
     for (const figure of document.querySelectorAll('figure[data-scene]')) {
       new Lanes(/** @type {HTMLElement} */ (figure), scenes[Number(figure.getAttribute('data-scene'))]);
@@ -34,6 +38,7 @@ class Report {
     this.relist = listInView(byId('in-view'), () => this.timeline);
     this.timeline.axis.addEventListener('change', this.relist);
     byId('timeline').querySelector('.toolbar').oninput = () => this.filter();
+    if (byId('messages')) this.messages = new MessageDiagram(messages, scenes);
     if (byId('logs')) listLogs(logs, this.timeline.axis, (line) => this.jump(line.at - 1e8, line.at + 1e8));
 
     /** @type {HTMLElement[]} */
@@ -50,9 +55,13 @@ class Report {
     const data = button?.dataset ?? {};
     if (data.finding) this.showFinding(Number(data.finding));
     if (data.at) this.jump(Number(data.at), Number(data.at) + Number(data.for));
+    if (data.messages) {
+      this.messages?.open(data.messages);
+      this.goTo('messages');
+    }
     if (button && data.journey) {
       this.showJourney(button);
-      byId('journeys').scrollIntoView();
+      this.goTo('journeys');
     }
   }
 
@@ -76,10 +85,15 @@ class Report {
 
   /** Brings a span of time, and a little around it, into view. @param {number} from @param {number} to */
   jump(from, to) {
-    const margin = (to - from) / 5 || 1e8;
+    const margin = (to - from) / 5 || (timed ? 1e8 : 10);
     this.timeline.axis.show(from - margin, to + margin);
-    byId('timeline').scrollIntoView();
-    this.timeline.canvas.focus({preventScroll: true});
+    this.goTo('timeline');
+  }
+
+  /** Scrolls to a section, and gives its figure the keys. @param {string} id */
+  goTo(id) {
+    byId(id).scrollIntoView();
+    byId(id).querySelector('.chart > canvas').focus({preventScroll: true});
   }
 
   /** @param {number} index */

@@ -7,6 +7,7 @@
  * @property {'solid'|'tint'|'outline'|'hatch'|'dashed'|'wash'} [span] how a span is filled
  * @property {number[][]} [mark] a polygon around the moment
  * @property {number[]} [arrow] its dashes
+ * @property {number[][]} [stops] the arrow stops short of its target, and ends in this polygon
  * @property {number} [share] of its lane's height, if not all
  * @property {boolean} [filtered] the timeline's filter applies to it
  */
@@ -33,9 +34,13 @@ const STYLES = {
   hold: {name: 'guard or replica', colour: 'muted', span: 'tint'},
   move: {name: 'move', colour: 'ink', arrow: []},
   astray: {name: 'move that did not arrive', colour: 'fail', arrow: [3, 3]},
+  message: {name: 'message', colour: 'accent', arrow: []},
+  held: {name: 'held back by a partition', colour: 'fault', arrow: [4, 3], stops: [[-5, -1.5], [5, -1.5], [5, 1.5], [-5, 1.5]]},
+  dropped: {name: 'never arrived', colour: 'fail', arrow: [2, 3], stops: CROSS},
   event: {name: 'event', colour: 'muted', mark: [[-2, 0], [0, -2], [2, 0], [0, 2]], filtered: true},
   suspect: {name: 'suspicion', colour: 'excused', mark: [[-5, 4], [0, -5], [5, 4]], filtered: true},
   commit: {name: 'commit', colour: 'pass', mark: [[-5, 0], [0, -6], [5, 0], [0, 6]]},
+  lock: {name: 'wins the lock', colour: 'excused', mark: [[0, -7], [2, -2], [7, -2], [3, 1], [4, 6], [0, 3], [-4, 6], [-3, 1], [-7, -2], [-2, -2]]},
   launch: {name: 'launch or spawn', colour: 'ink', mark: [[-7, -5], [1, 0], [-7, 5]]},
   end: {name: 'end', colour: 'ink', mark: [[-3.5, -3.5], [3.5, -3.5], [3.5, 3.5], [-3.5, 3.5]]},
   crash: {name: 'crash or rally', colour: 'fail', mark: [[-5, -4], [5, -4], [0, 5]]},
@@ -47,7 +52,10 @@ const FONT = '11px system-ui, sans-serif';
 
 /** @type {Map<string, string>} */
 const colours = new Map();
-addEventListener('themechange', () => colours.clear());
+addEventListener('themechange', () => {
+  colours.clear();
+  for (const canvas of document.querySelectorAll('canvas')) canvas.dispatchEvent(new Event('repaint'));
+});
 
 /** @param {string} name of a variable of the stylesheet @returns {string} its colour in the present theme */
 function colour(name) {
@@ -142,7 +150,7 @@ class Painter {
     this.line(style.colour, [[x0, y0], [x1, y1]], style.arrow);
     const angle = Math.atan2(y1 - y0, x1 - x0);
     const barb = (/** @type {number} */ turn) => [-7 * Math.cos(angle + turn), -7 * Math.sin(angle + turn)];
-    this.mark(style.colour, [[0, 0], barb(0.4), barb(-0.4)], x1, y1);
+    this.mark(style.colour, style.stops ?? [[0, 0], barb(0.4), barb(-0.4)], x1, y1);
   }
 
   /**
@@ -160,6 +168,14 @@ class Painter {
     }
     Object.assign(g, {fillStyle: colour(name), textAlign: align});
     g.fillText(text, x, y + 0.5);
+  }
+
+  /** Writes text over whatever is there. @param {string} text @param {number} x @param {number} y @returns {number} its width */
+  tag(text, x, y) {
+    const {width} = this.g.measureText(text);
+    this.box('card', 0.85, x - 1, y - 6, width + 2, 13);
+    this.text('ink', text, x, y);
+    return width;
   }
 
   /** @param {number} n @param {number} x @param {number} y */
@@ -185,7 +201,7 @@ class Painter {
 function legendEntry(name, draw) {
   const canvas = /** @type {HTMLCanvasElement} */ (element('canvas', {ariaHidden: 'true'}));
   const paint = () => draw(new Painter(canvas, 22, 14));
-  addEventListener('themechange', paint);
+  canvas.addEventListener('repaint', paint);
   paint();
   return element('span', {}, canvas, name);
 }
@@ -195,6 +211,6 @@ function styleEntry(style) {
   return legendEntry(style.name, (p) => {
     if (style.span) p.span(style, 0, 1, 22, 12);
     else if (style.mark) p.mark(style.colour, style.mark, 13, 7);
-    else p.arrow(style, 0, 7, 22, 7);
+    else p.arrow(style, 0, 7, style.stops ? 16 : 22, 7);
   });
 }

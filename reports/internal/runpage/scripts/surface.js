@@ -30,7 +30,7 @@ class Surface {
     const share = (/** @type {MouseEvent} */ e) => Math.max(0, (e.offsetX - GUTTER) / (this.width - GUTTER));
     new ResizeObserver(() => this.redraw()).observe(canvas);
     axis.addEventListener('change', () => this.redraw());
-    addEventListener('themechange', () => this.redraw());
+    canvas.addEventListener('repaint', () => this.redraw());
     canvas.onwheel = (e) => {
       if (e.ctrlKey || e.metaKey) axis.zoom(Math.exp(-Math.max(-60, Math.min(60, e.deltaY)) / 120), share(e));
       else if (Math.abs(e.deltaX) > Math.abs(e.deltaY)) axis.pan(e.deltaX / this.width);
@@ -85,7 +85,7 @@ class Surface {
 
   /** @param {number} place @returns {number} its x, kept near the canvas */
   x(place) {
-    return Math.max(-50, Math.min(this.width + 50, GUTTER + ((place - this.axis.from) / this.axis.span) * (this.width - GUTTER)));
+    return Math.max(-2000, Math.min(this.width + 2000, GUTTER + ((place - this.axis.from) / this.axis.span) * (this.width - GUTTER)));
   }
 
   /** Paints at the next frame, once however often it is asked. */
@@ -103,7 +103,7 @@ class Surface {
     for (const tick of this.axis.ticks((this.width - GUTTER) / 75)) {
       const x = Math.round(this.x(tick.place));
       p.box('line', 0.6, x, RULER - 3, 1, body + 3);
-      p.text('muted', tick.label, Math.min(x, this.width - 26), RULER / 2 - 2, Infinity, 'center');
+      p.text('muted', tick.label, Math.min(x, this.width - p.g.measureText(tick.label).width / 2), RULER / 2 - 2, Infinity, 'center');
     }
     for (const fault of this.faults) {
       const left = Math.max(GUTTER, this.x(this.axis.place(fault.at)));
