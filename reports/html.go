@@ -2,7 +2,9 @@ package reports
 
 import (
 	"io"
+	"net/http"
 
+	"github.com/shakedown-testbed/shakedown/reports/internal/browse"
 	"github.com/shakedown-testbed/shakedown/reports/internal/runpage"
 	"github.com/shakedown-testbed/shakedown/store"
 )
@@ -10,3 +12,7 @@ import (
 // HTML writes the report of a run, judged or not, as one page that needs no
 // other file and no network.
 func HTML(w io.Writer, run *store.Run) error { return runpage.Write(w, run, "") }
+
+// Handler serves the runs and nights of the store in dir, also while they are
+// being written. It changes nothing, and answers only to the names of loopback.
+func Handler(dir string) http.Handler { return browse.Handler(dir) }

@@ -2,9 +2,13 @@ package cli
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"os"
+	"path/filepath"
+	"syscall"
 
 	"github.com/spf13/cobra"
 
@@ -51,17 +55,36 @@ func writeReport(run *store.Run, path string) error {
 	return writePage(path, func(w io.Writer) error { return reports.HTML(w, run) })
 }
 
-// writePage writes a file only once all of it has been rendered.
+// writePage writes a file whole or not at all.
 func writePage(path string, render func(io.Writer) error) error {
 	var page bytes.Buffer
 	err := render(&page)
 	if err == nil {
-		err = os.WriteFile(path, page.Bytes(), 0o666)
+		err = replaceFile(path, page.Bytes())
 	}
-	if err != nil {
-		return fmt.Errorf("cannot write %s: %w; check that its folder exists, can be written and has room", path, err)
+	if cause := errors.Unwrap(err); cause != nil {
+		err = cause // without the name of the hidden file
 	}
-	return nil
+	switch {
+	case err == nil:
+		return nil
+	case errors.Is(err, fs.ErrNotExist), errors.Is(err, syscall.ENOTDIR), errors.Is(err, syscall.EISDIR):
+		return fmt.Errorf("cannot write %s: %w; name a file in a folder that exists", path, err)
+	}
+	return harness(fmt.Errorf("cannot write %s: %w; check that its folder can be written and has room", path, err))
+}
+
+// replaceFile leaves what was at path as it was, unless it can write all of data.
+func replaceFile(path string, data []byte) error {
+	if info, err := os.Lstat(path); err == nil && !info.Mode().IsRegular() {
+		return os.WriteFile(path, data, 0o666) // a link, a pipe or a device is written through
+	}
+	hidden := filepath.Join(filepath.Dir(path), "."+store.NewID()+".tmp")
+	defer os.Remove(hidden)
+	if err := os.WriteFile(hidden, data, 0o666); err != nil {
+		return err
+	}
+	return os.Rename(hidden, path)
 }
 
 func sameFile(a, b string) bool {

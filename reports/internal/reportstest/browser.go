@@ -27,7 +27,11 @@ const patience = 2 * time.Minute
 type Browser struct {
 	tb  testing.TB
 	ctx context.Context
+	*watch
+}
 
+// watch is what a browser's pages should not have done.
+type watch struct {
 	mu       sync.Mutex
 	address  string
 	troubles []string
@@ -40,7 +44,7 @@ func NewBrowser(tb testing.TB) *Browser {
 		chromedp.ExecPath(need.Program(tb, "chromium", "chromium-browser", "google-chrome")))
 	allocator, stop := chromedp.NewExecAllocator(context.Background(), options...)
 	ctx, closeTab := chromedp.NewContext(allocator)
-	b := &Browser{tb: tb, ctx: ctx}
+	b := &Browser{tb: tb, ctx: ctx, watch: &watch{}}
 	tb.Cleanup(func() {
 		closeTab()
 		stop()
@@ -54,6 +58,9 @@ func NewBrowser(tb testing.TB) *Browser {
 	b.Do(chromedp.EmulateViewport(1366, 768))
 	return b
 }
+
+// For returns the same tab, for a subtest.
+func (b *Browser) For(tb testing.TB) *Browser { return &Browser{tb, b.ctx, b.watch} }
 
 func (b *Browser) observe(event any) {
 	b.mu.Lock()

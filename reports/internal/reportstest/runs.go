@@ -65,8 +65,9 @@ func StaleRead() *store.Run {
 				Text: "c3 read 4 from n2 at 8.41s, but c1 had overwritten it with 7 by 8.02s.", Ops: []int{0, 1, 2}, InForce: []int{0},
 				Excuse: &history.Excuse{Assumption: history.NoFalseSuspicion, At: 7800 * ms, Text: "n2 suspected n1 at 7.80s while n1 was alive.", Events: []int{1}},
 			}},
+			// No client needs n3 after the partition, so its late answer is not its recovery.
 			Availability: []history.Availability{
-				{Nodes: []history.Service{{Node: 1, Asked: 9, Served: 8, Recovery: 3 * ms}, {Node: 2, Asked: 5, Served: 1, Recovery: 1234 * ms}, {Node: 3, Asked: 1}, {Node: 4, Recovery: -1}, {Node: 5}}},
+				{Nodes: []history.Service{{Node: 1, Asked: 9, Served: 8, Recovery: 3 * ms}, {Node: 2, Asked: 5, Served: 1, Recovery: 234 * ms}, {Node: 3, Asked: 1, Recovery: 20 * time.Second}, {Node: 4, Recovery: -1}, {Node: 5}}},
 				{Nodes: []history.Service{{Node: 4, Asked: 1, Recovery: -1}}},
 			},
 		},

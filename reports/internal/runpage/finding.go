@@ -36,7 +36,8 @@ func (f finding) citedEvents() []int {
 type explanation struct {
 	finding
 	InForce []string
-	RestsOn []history.Assumption
+	Assumed string // the assumption that broke, or else all that the promise rests on
+	Rivals  string // the primaries at the time, if there were several
 	Steps   []step
 	Omitted int // evidence that is not among Steps
 	// The indexes, among the page's scenes, of its figure and its messages, or -1.
@@ -66,8 +67,11 @@ func (c *cluster) explain(findings []history.Finding) (explained []*explanation,
 		x := &explanation{finding: number(group.Finding), InForce: words.InForce(c.h, group.Finding), Scene: -1, Messages: -1}
 		for _, promise := range c.h.Plan.Contract.Promises {
 			if promise.Check == x.Check {
-				x.RestsOn = promise.RestsOn
+				x.Assumed = words.Assumptions(promise.RestsOn...)
 			}
+		}
+		if x.Rivals = c.rivals(x.At); x.Excuse != nil {
+			x.Assumed = words.Assumptions(x.Excuse.Assumption)
 		}
 		for _, f := range group.Alike[:min(len(group.Alike), maxAlike)] {
 			x.Alike = append(x.Alike, number(f))
@@ -99,6 +103,8 @@ func (c *cluster) steps(f finding) (steps []step, omitted int) {
 		s := step{item: eventItem(e), node: e.Node, Excuses: f.Excuse != nil && slices.Contains(f.Excuse.Events, i)}
 		if e.Kind == history.Crash {
 			s.Text, s.Detail = "crashes", e.Text
+		} else if e.Kind == history.LockQueue {
+			s.item = c.queued(i)
 		}
 		steps = append(steps, s)
 	}
@@ -112,6 +118,20 @@ func (c *cluster) steps(f finding) (steps []step, omitted int) {
 		s.Text = cmp.Or(s.Text, s.Label)
 	}
 	return steps, omitted + max(0, len(ops)-maxCited)
+}
+
+// queued draws the LockQueue at Events[i] as the agent's whole stay in the list.
+func (c *cluster) queued(i int) item {
+	joined := c.h.Events[i]
+	it := eventItem(joined)
+	it.Style = "queued"
+	for _, e := range c.h.Events[i:] {
+		if e.Node == joined.Node && (e.Kind == history.Down || e.Kind == history.LockLeave && e.Agent == joined.Agent) {
+			return it.until(e.At)
+		}
+	}
+	it.Text += ", and never leaves it"
+	return it.until(c.to)
 }
 
 // digits returns how many it takes to tell the times of steps apart, since
@@ -148,7 +168,7 @@ func (c *cluster) figure(x *explanation, j *journey) *scene {
 		}
 		if s.Label = s.Text; j != nil {
 			s.Style, s.Label, s.For = "pin", "", 0
-		} else if s.For > 0 {
+		} else if s.For > 0 && s.Style != "queued" {
 			s.Label = s.Who + " " + s.Label
 		}
 		pins[s.node], cited = append(pins[s.node], s.item), append(cited, s.item)
@@ -164,7 +184,7 @@ func (c *cluster) figure(x *explanation, j *journey) *scene {
 	}
 	from, to := extent(cited)
 	margin := max((to-from)/10, 1)
-	s := c.scene(from-margin, to+margin)
+	s := c.scene(from-margin, to+margin, c.faults)
 	for id := range c.nodes.All() {
 		if len(pins[id]) == 0 && !x.Nodes.Has(id) && c.nodes.Len() > fewNodes {
 			continue
@@ -172,6 +192,9 @@ func (c *cluster) figure(x *explanation, j *journey) *scene {
 		first, rest := c.nodeLane(s, id, c.roles[id]), stackItems("", pins[id], 2*maxCited)
 		if len(first.Items) == 0 && len(rest) > 0 {
 			first.Items, rest = rest[0].Items, rest[1:]
+		}
+		if len(first.Backdrop) > 0 && len(first.Items) > 0 && len(rest) == 0 {
+			rest = []*lane{{Height: markHeight}} // room for the backdrop's label
 		}
 		s.Lanes, cited = append(append(s.Lanes, first), rest...), append(cited, first.Items[:min(len(first.Items), 3)]...)
 	}

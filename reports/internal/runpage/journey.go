@@ -21,11 +21,11 @@ type journey struct {
 	Faults        []string // those that hit it
 	Scene         int      // its index among the page's scenes, or -1
 
-	route   []string
-	runs    map[history.ID][]item // and the marks and arrows among them
-	holds   map[history.ID][]item
-	stays   []stay
-	crashes []history.Event
+	route []string
+	runs  map[history.ID][]item // and the marks and arrows among them
+	holds map[history.ID][]item
+	stays []stay
+	shown []item // the faults, less the crashes of other agents
 
 	// While the events are read, the runs, holds and moves that have not ended.
 	attempts map[int64]place
@@ -74,17 +74,37 @@ func (c *cluster) journeys() []*journey {
 			byName[e.Agent].follow(e)
 		}
 	}
+	victims := c.victims()
 	for _, j := range all {
 		for id := range c.nodes.All() {
 			j.lose(id, c.to, "", ", and has not ended")
 		}
 		for i, w := range c.h.Windows {
-			if j.hitBy(w) {
+			if w.Kind == history.AgentCrash && victims[i] != j.Agent || w.Asked > j.To || w.Ended < j.From {
+				continue
+			}
+			if j.shown = append(j.shown, c.faults[i]); w.Kind == history.AgentCrash || j.hitBy(w) {
 				j.Faults = append(j.Faults, c.faults[i].Label+" at "+words.Time(c.faults[i].At))
 			}
 		}
 	}
 	return all
+}
+
+// victims returns, by window, the agent that an AgentCrash struck: the next to crash so on its node.
+func (c *cluster) victims() map[int]string {
+	victims := map[int]string{}
+	for _, e := range c.h.Events {
+		if e.Kind != history.ActionCrash || e.Text != history.InjectedCrash {
+			continue
+		}
+		for i, w := range c.h.Windows {
+			if w.Kind == history.AgentCrash && w.Nodes.Has(e.Node) && w.Asked <= e.At && victims[i] == "" {
+				victims[i] = e.Agent
+			}
+		}
+	}
+	return victims
 }
 
 func newJourney(first history.Event) *journey {
@@ -104,7 +124,6 @@ func (j *journey) follow(e history.Event) {
 	case history.ActionEnd:
 		j.endRun(e.Prior, e.At, "", "")
 	case history.ActionCrash:
-		j.crashes = append(j.crashes, e)
 		j.endRun(e.Prior, e.At, "lost", ", and crashes: "+brief(e.Text))
 	case history.ActionAbort:
 		j.endRun(e.Prior, e.At, "undone", ", and is stopped")
@@ -220,12 +239,7 @@ func (j *journey) lose(id history.ID, t time.Duration, style, how string) {
 // hitBy reports whether a fault struck a node that held the agent or that it
 // was bound for, or cut a link between two such.
 func (j *journey) hitBy(w history.Window) bool {
-	if w.Kind == history.AgentCrash {
-		return slices.ContainsFunc(j.crashes, func(e history.Event) bool {
-			return w.Nodes.Has(e.Node) && e.At >= w.Asked && e.At <= w.Ended
-		})
-	}
-	return j.From <= w.Ended && j.To >= w.Asked && slices.ContainsFunc(j.stays, func(s stay) bool {
+	return slices.ContainsFunc(j.stays, func(s stay) bool {
 		if s.from > w.Ended || s.to < w.Asked {
 			return false
 		}
@@ -261,13 +275,14 @@ func (c *cluster) journeyScene(j *journey, pins map[history.ID][]item) *scene {
 	for _, items := range pins {
 		all = append(all, items...)
 	}
-	s := c.scene(extent(all))
+	from, to := extent(all)
+	s := c.scene(from, to, j.shown)
 	for id := range c.nodes.All() {
 		if len(j.runs[id])+len(j.holds[id])+len(pins[id]) == 0 && c.nodes.Len() > fewNodes {
 			continue
 		}
 		s.Lanes = append(s.Lanes, c.nodeLane(s, id, slices.Concat(j.runs[id], pins[id])), &lane{Height: markHeight, Items: j.holds[id]})
 	}
-	s.stopAt(append(all, c.faults...))
+	s.stopAt(append(all, j.shown...))
 	return s
 }

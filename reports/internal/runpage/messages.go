@@ -69,7 +69,7 @@ func (c *cluster) messageItem(m history.Message) item {
 // messageScene returns the lifelines and the pins of a finding. The script
 // adds the messages, which all such scenes share.
 func (c *cluster) messageScene(x *explanation) *scene {
-	s := c.scene(c.from, c.to)
+	s := c.scene(c.from, c.to, c.faults)
 	for id := range c.nodes.All() {
 		var pins []item
 		for _, step := range x.Steps {

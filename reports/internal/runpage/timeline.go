@@ -49,7 +49,7 @@ func (ev evidence) distance(t, fallback time.Duration) time.Duration {
 
 // timeline returns the scene of the whole run, and the kinds of event that it does not show in full.
 func (c *cluster) timeline(findings []finding, journeys []*journey) (s *scene, thinned []string) {
-	s = c.scene(c.from, c.to)
+	s = c.scene(c.from, c.to, c.faults)
 	ev := evidenceOf(findings)
 	if len(findings) > 0 {
 		marks := &lane{Name: "Findings", Height: markHeight}

@@ -48,6 +48,24 @@ func InForce(h *history.History, f history.Finding) []string {
 	return faults
 }
 
+// Assumptions says what is assumed, as in "no node takes a live one for dead".
+func Assumptions(assumptions ...history.Assumption) string {
+	var clauses []string
+	for _, a := range assumptions {
+		switch a {
+		case history.NoFalseSuspicion:
+			clauses = append(clauses, "no node takes a live one for dead")
+		case history.BoundedCrashes:
+			clauses = append(clauses, "crashes keep to the bound")
+		case history.Deterministic:
+			clauses = append(clauses, "operations are deterministic")
+		default:
+			clauses = append(clauses, string(a)+" holds")
+		}
+	}
+	return List(clauses)
+}
+
 // ShortID returns the first group of a UUID, which commands take for the whole.
 func ShortID(id string) string {
 	if len(id) == 36 && id[8] == '-' {
@@ -79,6 +97,9 @@ func Conclusion(run *store.Run) string {
 	case history.Passed:
 		return "Every promise held."
 	case history.Failed:
+		if run.History != nil && run.History.Plan.Nodes == 0 { // a history from another tool assumes nothing
+			return promises(names) + " broke."
+		}
 		return promises(names) + " broke while the system's assumptions held."
 	case history.Excused:
 		return promises(names) + " broke, but only after an assumption had."

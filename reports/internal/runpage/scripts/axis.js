@@ -70,7 +70,7 @@ class Axis extends EventTarget {
     this.stops?.forEach((t, i, stops) => {
       if (i > 0) this.places.push(this.places[i - 1] + 1 + Math.log10(1 + (t - stops[i - 1]) / 2e5));
     });
-    const margin = this.stops ? 0.6 : (scene.to - scene.from) * 0.015;
+    const margin = scene.focus ? 0.6 : (this.place(scene.to) - this.place(scene.from)) * 0.015;
     this.least = this.from = this.place(scene.from) - margin;
     this.most = this.to = this.place(scene.to) + margin;
     if (scene.focus) this.show(this.place(scene.focus[0]) - margin, this.place(scene.focus[1]) + margin);

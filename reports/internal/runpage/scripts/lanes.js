@@ -62,7 +62,7 @@ class Lanes extends Surface {
     this.status = figure.appendChild(element('p', {className: 'selection', role: 'status'}));
     this.canvas.onpointerleave = () => (tip.hidden = true);
     const used = new Set();
-    for (const lane of scene.lanes) for (const it of lane.items.concat(lane.backdrop)) used.add(it.style);
+    for (const lane of scene.lanes) for (const it of lane.items.concat(lane.backdrop)) if (!it.pin || STYLES[it.style].span) used.add(it.style);
     this.legend.append(...Object.keys(STYLES).filter((name) => used.has(name) && STYLES[name].name).map((name) => styleEntry(STYLES[name])));
   }
 
@@ -150,6 +150,7 @@ class Lanes extends Surface {
   drawSpans(p, row) {
     const pad = row.height > 8 ? 1 : 0;
     const y = row.y + pad, h = row.height - 2 * pad;
+    const pinned = new Set(this.scene.stops ? row.items.filter((it) => it.pin).map((it) => it.at) : []);
     /** @type {Record<string, number>} the last pixel that each style has covered */
     const covered = {};
     for (const item of row.items) {
@@ -161,7 +162,7 @@ class Lanes extends Surface {
       p.span(style, x, y, w > 6 ? w - 1 : w, h);
       this.boxes.push({item, x, y, w, h});
       if (h < 12 || w < 12 || !item.label) continue;
-      const left = Math.max(x, GUTTER) + (item.pin ? 13 : 4);
+      const left = Math.max(x, GUTTER) + (pinned.has(item.at) ? 13 : 4);
       const label = row.lane.elastic ? `${item.who} ${item.label}` : item.label;
       const room = item.pin ? Math.max(x + w, this.nextAfter(row, item)) : Math.min(x + w, this.width);
       p.text(style.span === 'solid' ? 'card' : 'ink', label, left, y + h / 2, room - left - 3);

@@ -32,6 +32,7 @@ const STYLES = {
   undone: {name: 'stopped or undone', colour: 'muted', span: 'dashed'},
   host: {name: 'held as host', colour: 'accent', span: 'outline'},
   hold: {name: 'guard or replica', colour: 'muted', span: 'tint'},
+  queued: {name: 'in a locking list', colour: 'excused', span: 'tint'},
   move: {name: 'move', colour: 'ink', arrow: []},
   astray: {name: 'move that did not arrive', colour: 'fail', arrow: [3, 3]},
   message: {name: 'message', colour: 'accent', arrow: []},
