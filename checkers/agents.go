@@ -13,6 +13,7 @@ var (
 		{history.Actions, isAgents, checkActions},
 		{history.ExactlyOnce, isAgents, checkAgentWork},
 		{history.Termination, isAgents, checkAgentsEnd},
+		{history.Termination, masksFaults, checkStalls},
 		{history.PartitionSafety, isAgents, checkAgentSplits},
 	}
 	agentExcusers = []excuser{

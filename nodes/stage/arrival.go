@@ -34,7 +34,8 @@ func (s *site) arrive(from nodes.ID, msg migration) {
 		m.sender, m.located = from, msg.Located
 		m.begin()
 	case isNew:
-		m.follow(m.leader)
+		// The primary cannot ask for votes before the copies after this one have moved.
+		m.watch(m.leader, m.stageTime+s.moves(max(s.holders-msg.Seat, 0)))
 		m.stepUpIfNext()
 	}
 }

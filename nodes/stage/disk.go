@@ -32,7 +32,7 @@ func (id stageID) key(prefix string) string {
 // write adds to the member's record. Like all here, it does nothing for a fail-stop member.
 func (m *member) write(entry []byte) {
 	if m.rules.durable {
-		m.env.Disk().Append(m.ID.key(memberPrefix), entry)
+		m.env.Disk().Append(m.key, entry)
 	}
 }
 
@@ -78,7 +78,7 @@ func (m *member) erase() {
 	if !m.rules.durable {
 		return
 	}
-	m.env.Disk().Delete(m.ID.key(memberPrefix))
+	m.env.Disk().Delete(m.key)
 	shares := func(other *member) bool { return other != m && other.cargoKey == m.cargoKey }
 	if m.cargoKey != "" && !slices.ContainsFunc(m.members[m.ID.Agent], shares) {
 		m.env.Disk().Delete(m.cargoKey)
@@ -128,8 +128,8 @@ func (s *site) restore() {
 
 // revive puts what the disk knows of a crashed member in its place.
 func (m *member) revive() {
-	r := pack.NewReader(m.env.Disk().Get(m.ID.key(memberPrefix)))
-	*m = member{site: m.site, charter: readCharter(r), leader: m.Roster.Seats[0].Site, tentative: m.tentative}
+	r := pack.NewReader(m.env.Disk().Get(m.key))
+	*m = member{site: m.site, charter: readCharter(r), key: m.key, leader: m.Roster.Seats[0].Site, tentative: m.tentative}
 	m.load(r)
 	m.resume(markRevived)
 }
@@ -145,7 +145,7 @@ func (m *member) load(r *pack.Reader) {
 		b.Cargo = m.env.Disk().Get(m.cargoKey)
 		m.briefcase = &b
 	}
-	mustRead(r, m.ID.key(memberPrefix))
+	mustRead(r, m.key)
 }
 
 // resume lets a member that was read back wait its turn. It may have used

@@ -2,7 +2,6 @@ package stage
 
 import (
 	"slices"
-	"time"
 
 	"github.com/shakedown-testbed/shakedown/history"
 	"github.com/shakedown-testbed/shakedown/nodes"
@@ -31,6 +30,7 @@ type member struct {
 	*site
 	charter
 	phase phase
+	key   string // of its record on disk
 
 	// What a restart keeps.
 	pledge
@@ -51,14 +51,11 @@ type member struct {
 	firstTurn bool
 	request   nodes.Request // of a launch
 
-	// A member waits for one thing at a time.
-	timer nodes.Timer
-	until func() bool
-	then  func()
+	waiting
 }
 
 func (s *site) add(c charter) *member {
-	m := &member{site: s, charter: c, leader: c.Roster.Seats[0].Site, failed: s.detector.Suspected()}
+	m := &member{site: s, charter: c, key: c.ID.key(memberPrefix), leader: c.Roster.Seats[0].Site, failed: s.detector.Suspected()}
 	s.members[c.ID.Agent] = append(s.members[c.ID.Agent], m)
 	return m
 }
@@ -196,41 +193,6 @@ func (m *member) role() string {
 // copyHolders returns the seats of the primary and the replicas, and voters those of the consensus agents.
 func (m *member) copyHolders() []seat { return m.Roster.Seats[:min(m.holders, len(m.Roster.Seats))] }
 func (m *member) voters() []seat      { return m.Roster.Seats[len(m.copyHolders()):] }
-
-// after calls f once d has passed, in place of whatever the member was waiting for.
-func (m *member) after(d time.Duration, f func()) {
-	m.stopWaiting()
-	m.timer = m.env.After(d, func() {
-		m.until = nil
-		f()
-	})
-}
-
-// await calls then as soon as until holds, or else after a time-out.
-func (m *member) await(until func() bool, then func()) {
-	if until() {
-		m.stopWaiting()
-		then()
-		return
-	}
-	m.after(m.timeout, then)
-	m.until, m.then = until, then
-}
-
-// recheck follows any change that an await may be waiting for.
-func (m *member) recheck() {
-	if m.until != nil && m.until() {
-		m.stopWaiting()
-		m.then()
-	}
-}
-
-func (m *member) stopWaiting() {
-	if m.timer != nil {
-		m.timer.Stop()
-	}
-	m.timer, m.until = nil, nil
-}
 
 // halt stops whatever the member is doing.
 func (m *member) halt() {

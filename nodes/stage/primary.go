@@ -27,6 +27,7 @@ func (m *member) open(p phase, b ballot) {
 	m.phase, m.ballot, m.leader = p, b, m.cfg.Self
 	m.granted, m.refused, m.latest = 0, 0, vote{}
 	m.failed = m.detector.Suspected()
+	m.env.Record(history.Event{Kind: history.Lead})
 }
 
 // begin starts the first primary. No ballot is below round zero, so it has nobody to ask.
@@ -59,7 +60,11 @@ func (m *member) executed(r place.Result) {
 	if r.Child != nil {
 		m.own.Next = append(m.own.Next, m.successor(*r.Child, nil))
 	}
-	m.await(func() bool { return m.scheme != asynchronous || m.replicasKnown() }, func() { m.poll(m.own) })
+	if m.scheme == asynchronous {
+		m.awaitOwnReplicas(func() { m.poll(m.own) })
+		return
+	}
+	m.poll(m.own)
 }
 
 func (m *member) successor(b place.Packed, fixed []seat) successor {
@@ -70,8 +75,13 @@ func (m *member) successor(b place.Packed, fixed []seat) successor {
 	return successor{Roster: m.draft(b.Host, fixed), Briefcase: b, SameCargo: same}
 }
 
-// replicasKnown reports whether the replicas have arrived, or word of them will never come.
-func (m *member) replicasKnown() bool { return m.located || m.failed.Has(m.sender) }
+// awaitOwnReplicas goes on once the stage's replicas have arrived, or word of them will not come.
+func (m *member) awaitOwnReplicas(then func()) {
+	m.await(m.moves(m.holders)+m.timeout, func() bool { return m.located || m.failed.Has(m.sender) }, func() {
+		m.located = true // once is enough to wait
+		then()
+	})
+}
 
 // poll is the consensus step.
 func (m *member) poll(o outcome) {
@@ -85,9 +95,8 @@ func (m *member) poll(o outcome) {
 		return
 	}
 	m.sendTo(m.voters(), m.question, markBeginSent)
-	m.await(func() bool { return m.refused != 0 || sitesOf(m.voters())&m.failed != 0 }, func() {
-		m.await(m.replicasKnown, m.askStandIns)
-	})
+	voterLost := func() bool { return m.refused != 0 || sitesOf(m.voters())&m.failed != 0 }
+	m.await(m.timeout, voterLost, func() { m.awaitOwnReplicas(m.askStandIns) })
 }
 
 // askStandIns turns to the replicas for the votes that consensus agents have not given.

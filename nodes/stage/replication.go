@@ -18,15 +18,15 @@ func (m *member) replicate() {
 	switch m.scheme {
 	case synchronous:
 		m.confirm()
-		m.sendCopies(1, m.holders, func() { m.await(m.replicasArrived, m.movePrimary) })
+		m.sendCopies(1, m.holders, func() { m.awaitNextReplicas(m.movePrimary) })
 	case asynchronous:
 		m.confirm()
-		m.sendCopies(0, m.holders, func() { m.await(m.replicasArrived, m.introduce) })
+		m.sendCopies(0, m.holders, func() { m.awaitNextReplicas(m.introduce) })
 	case lazy:
 		m.sendCopies(0, 1, func() {
-			m.await(m.replicasKnown, func() {
+			m.awaitOwnReplicas(func() {
 				m.confirm()
-				m.sendCopies(1, m.holders, func() { m.await(m.replicasArrived, m.introduce) })
+				m.sendCopies(1, m.holders, func() { m.awaitNextReplicas(m.introduce) })
 			})
 		})
 	}
@@ -46,21 +46,23 @@ func (m *member) confirm() {
 	m.sendTo(m.copyHolders(), consensusConfirm{Stage: m.ID, Outcome: m.rules.told(*m.decision)}, markConfirmSent)
 }
 
-// sendCopies copies the agent for the seats from first up to end, and then goes
-// on. Each copy has a handler of its own, so that the site serves others in between.
+// sendCopies copies the agent for the seats from first up to end, one migration
+// after the other, and then goes on.
 func (m *member) sendCopies(first, end int, then func()) {
 	if first >= end || m.decision.last() {
 		then()
 		return
 	}
-	for branch := range m.decision.Next {
-		m.sendCopy(m.migration(branch, first))
-		m.env.Mark(markCopied)
-	}
-	if first == 0 {
-		m.env.Mark(markPrimarySent)
-	}
-	m.after(0, func() { m.sendCopies(first+1, end, then) })
+	m.after(m.moveTime, func() {
+		for branch := range m.decision.Next {
+			m.sendCopy(m.migration(branch, first))
+			m.env.Mark(markCopied)
+		}
+		if first == 0 {
+			m.env.Mark(markPrimarySent)
+		}
+		m.sendCopies(first+1, end, then)
+	})
 }
 
 func (m *member) sendCopy(msg migration) {
@@ -89,7 +91,9 @@ func (m *member) receipt(branch int) receipt {
 	}
 }
 
-// replicasArrived reports whether each of the next replicas has arrived or is suspected.
+// awaitNextReplicas goes on once each of the next stage's replicas has arrived or is suspected.
+func (m *member) awaitNextReplicas(then func()) { m.await(m.timeout, m.replicasArrived, then) }
+
 func (m *member) replicasArrived() bool {
 	for branch, next := range m.decision.Next {
 		for i := 1; i < m.holders; i++ {
@@ -103,11 +107,17 @@ func (m *member) replicasArrived() bool {
 
 // movePrimary ends a synchronous replication: the primary itself moves, which takes no copy.
 func (m *member) movePrimary() {
-	for branch := range m.decision.Next {
-		m.dispatch(m.migration(branch, 0))
-		m.env.Mark(markPrimarySent)
+	if m.decision.last() {
+		m.linger()
+		return
 	}
-	m.linger()
+	m.after(m.moveTime, func() {
+		for branch := range m.decision.Next {
+			m.dispatch(m.migration(branch, 0))
+			m.env.Mark(markPrimarySent)
+		}
+		m.linger()
+	})
 }
 
 // introduce ends any other replication: it tells the next primary of its replicas.

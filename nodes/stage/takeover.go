@@ -1,36 +1,42 @@
 package stage
 
 import (
+	"time"
+
 	"github.com/shakedown-testbed/shakedown/history"
 	"github.com/shakedown-testbed/shakedown/nodes"
 )
 
-// follow makes the member wait for a leader. The j-th replica gives it the
-// stage's time and j time-outs; the first primary, once it has lost its turn, comes last.
-func (m *member) follow(leader nodes.ID) {
+// follow makes the member wait for a leader that may have a stage to run and
+// to replicate.
+func (m *member) follow(leader nodes.ID) { m.watch(leader, m.stageTime+m.moves(m.holders)) }
+
+// watch gives a leader the time that it should need, a time-out, and a turn for
+// each replica up to this one. The first primary, once it has lost its turn, comes last.
+func (m *member) watch(leader nodes.ID, needs time.Duration) {
 	if leader != m.leader {
 		// Only a new suspicion counts against it, or two members that cannot
 		// hear each other would outbid each other without a pause.
 		m.failed &^= history.SetOf(leader)
 	}
 	m.phase, m.leader = following, leader
-	turn := m.Roster.rank(m.cfg.Self)
-	if turn == 0 {
-		turn = m.holders
+	place := m.Roster.rank(m.cfg.Self)
+	if place == 0 {
+		place = m.holders
 	}
-	// The extra quarter lets a leader that waits out a time-out of its own go on undisturbed.
-	m.after(m.stageTime+m.timeout+m.timeout/4, func() { m.overdue(turn) })
+	m.after(needs+m.timeout+m.turns(place), m.overdue)
 }
 
-// overdue is called after each time-out without news.
-func (m *member) overdue(turn int) {
-	if turn <= 1 && m.briefcase != nil {
-		m.env.Mark(markOverdue)
-		m.stepUp()
+// overdue is called when the leader's time is up. A member without a copy
+// cannot take over, but it may have missed the end of the stage.
+func (m *member) overdue() {
+	if m.briefcase == nil {
+		m.inquire()
+		m.after(m.timeout, m.overdue)
 		return
 	}
-	m.inquire()
-	m.after(m.timeout, func() { m.overdue(turn - 1) })
+	m.env.Mark(markOverdue)
+	m.stepUp()
 }
 
 // inquire asks whether the stage is over, in case the member has missed its end.
