@@ -31,6 +31,7 @@ const (
 	markAdopted   = "stage.recovery.adopted"
 	markResumed   = "stage.recovery.resumed"
 	markRefused   = "stage.recovery.refused"
+	markOutbid    = "stage.recovery.outbid"
 	markUndone    = "stage.recovery.undone"
 	markLate      = "stage.recovery.late-commit"
 	markResent    = "stage.recovery.resent"
@@ -65,6 +66,7 @@ func (s scheme) marks() []nodes.Mark {
 		{Name: markAdopted, Witness: true, About: "a take-over adopted the outcome of an earlier ballot"},
 		{Name: markResumed, Witness: true, About: "a replica took over the replication of a decided stage"},
 		{Name: markRefused, Witness: true, About: "a primary gave up after consensus_nak"},
+		{Name: markOutbid, Witness: true, About: "a member was refused in favour of a suspected rival, and outbid it"},
 		{Name: markUndone, Witness: true, About: "a loser's work was undone"},
 		{Name: markLate, Witness: true, About: "work was committed on another member's word that it had won"},
 		{Name: markResent, Witness: true, About: "a copy that was not acknowledged was sent again"},

@@ -108,16 +108,27 @@ func (m *member) askStandIns() {
 
 // askAgain follows a time-out without a majority. A site that was down has missed the question.
 func (m *member) askAgain() {
-	if m.refused != 0 {
-		m.giveUp()
-		return
-	}
-	for _, s := range m.reachable() {
-		if !m.granted.Has(s.Site) {
-			m.env.Send(s.Site, m.question)
+	switch {
+	case m.refused == 0:
+		for _, s := range m.reachable() {
+			if !m.granted.Has(s.Site) {
+				m.env.Send(s.Site, m.question)
+			}
 		}
+		m.after(m.timeout, m.askAgain)
+	case m.rivalIsGone():
+		m.env.Mark(markOutbid)
+		m.stepUp()
+	default:
+		m.giveUp()
 	}
-	m.after(m.timeout, m.askAgain)
+}
+
+// rivalIsGone reports whether the member was refused in favour of one that is
+// not worth waiting for. It still lets a time-out pass before it outbids that
+// one, which may be alive and merely out of its hearing.
+func (m *member) rivalIsGone() bool {
+	return m.rules.carry && m.detector.Suspected().Has(m.rival.Site)
 }
 
 func (m *member) acked(from nodes.ID, b ballot) {
@@ -145,7 +156,7 @@ func (m *member) refusedBy(from nodes.ID, nak consensusNak) {
 	if m.rival.less(nak.Promised) {
 		m.rival = nak.Promised
 	}
-	if m.refused |= history.SetOf(from); m.Roster.votes(m.refused) > m.k {
+	if m.refused |= history.SetOf(from); m.Roster.votes(m.refused) > m.k && !m.rivalIsGone() {
 		m.giveUp()
 		return
 	}

@@ -64,8 +64,8 @@ func (s scheme) contract(cfg nodes.Config) (history.Contract, error) {
 	}
 	set := s.settings(cfg.Options)
 	seats := 2*set.k + 1
-	// A take-over waits its turn, may have to ask twice, and then runs and replicates the stage.
-	takeOver := set.patience() + set.timeout + set.stageTime + set.moves(set.holders)
+	// A take-over waits its turn, may be refused or unheard once, and then runs and replicates the stage.
+	takeOver := set.patience() + set.timeout + set.turns(1) + set.stageTime + set.moves(set.holders)
 	perStage := set.stageTime + set.moves(set.holders) + 200*time.Millisecond +
 		time.Duration(2*seats)*set.copyCost(1000*cfg.Options.Int(place.SizeOption.Name))
 	if set.crashChance > 0 {
