@@ -8,7 +8,7 @@ import (
 
 // BenchmarkHunt measures one seed of a hunt: plan, run and judgement.
 func BenchmarkHunt(b *testing.B) {
-	for _, system := range []string{"sync-rep", "async-rep", "lazy-rep"} {
+	for _, system := range schemes {
 		b.Run(system, func(b *testing.B) {
 			b.ReportAllocs()
 			spec := testbed.Spec{System: system, Faults: []string{"kill", "pause", "partition"}}

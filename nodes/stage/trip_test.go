@@ -70,6 +70,8 @@ func workloadNamed(name string) workloads.Workload {
 type trip struct {
 	line     string // as for specOf
 	schedule string // the path of a written schedule, if there are faults
+	// work, if set, is how long a stage really takes, whatever stage-time says.
+	work time.Duration
 	// atStop, if set, is called at the start of each run of a stage.
 	atStop func(c agent.Context)
 }
@@ -96,7 +98,7 @@ func (tr trip) run(t *testing.T) (*history.History, history.Result) {
 		if tr.atStop != nil {
 			tr.atStop(c)
 		}
-		return agent.Work(options.Duration("stage-time"), leaveStop)
+		return agent.Work(cmp.Or(tr.work, options.Duration("stage-time")), leaveStop)
 	}
 	h := simulate(t, plan, agent.Library{"stop": stop}, workload, sim.Options{Codec: true})
 	return h, checkers.Judge(h, checkers.Budget{})
