@@ -1,6 +1,7 @@
 package vscast
 
 import (
+	"fmt"
 	"slices"
 	"time"
 
@@ -31,6 +32,7 @@ type membership struct {
 type peer struct {
 	Status
 	incarnation int64
+	highest     int64 // the highest Promised of any of its incarnations
 }
 
 // watcher keeps the detector's calls out of the group's exported methods.
@@ -40,13 +42,18 @@ func (w *watcher) Suspect(nodes.ID, int64) { (*Group)(w).review() }
 
 func (w *watcher) Trust(id nodes.ID, incarnation int64) {
 	if w.peers[id].incarnation != incarnation {
-		w.peers[id] = peer{incarnation: incarnation}
+		w.peers[id] = peer{incarnation: incarnation, highest: w.peers[id].highest}
 	}
 	(*Group)(w).review()
 }
 
 func (g *Group) onStatus(from nodes.ID, m Status) {
-	g.peers[from].Status = m
+	p := &g.peers[from]
+	if m.Promised < p.highest {
+		// It could now join a lower view, whose updates the higher one would then erase.
+		panic(fmt.Sprintf("%v had flushed for view %d, and has forgotten all views above %d", from, p.highest, m.Promised))
+	}
+	p.Status, p.highest = m, m.Promised
 	g.review()
 }
 
