@@ -74,6 +74,9 @@ func (n Node) named(host string) (history.ID, error) {
 	return 0, fmt.Errorf("%q is not one of the nodes", host)
 }
 
+// SetupKey is the key of the calls that are made before the workload begins. No workload uses it.
+const SetupKey = "formed"
+
 // Op is one call, and who makes it.
 type Op struct {
 	history.Call
@@ -99,15 +102,15 @@ type Driver interface {
 	Close()
 }
 
-// Open returns a driver for a node, which need not be up yet.
-func Open(config Config, node Node) (Driver, error) {
+// Open returns a driver for a node. The context governs only the opening.
+func Open(ctx context.Context, config Config, node Node) (Driver, error) {
 	switch config.Name {
 	case Etcd:
 		return openEtcd(config, node)
 	case Redis:
 		return openRedis(config, node), nil
 	case Exec:
-		return openExec(config, node)
+		return openExec(ctx, config, node, usualGrace)
 	}
 	return nil, fmt.Errorf("there is no driver named %q", config.Name)
 }

@@ -11,16 +11,20 @@ import (
 	"sync/atomic"
 	"time"
 
+	"golang.org/x/sync/errgroup"
+
 	"github.com/shakedown-testbed/shakedown/history"
 	"github.com/shakedown-testbed/shakedown/nodes"
 )
 
+// grace is how long a program may overrun a call's time before it counts as
+// hung. On a busy machine it may only be slow, most of all as it starts.
+type grace struct{ late, start time.Duration }
+
+var usualGrace = grace{late: 5 * time.Second, start: 50 * time.Second}
+
+// A program that broke is started again after firstRest, and one that keeps breaking after up to longestRest.
 const (
-	// A program that is late is given this long before it counts as hung: on a
-	// busy machine it may only be slow, most of all as it starts.
-	lateGrace  = 5 * time.Second
-	startGrace = 20 * time.Second
-	// A program that broke is started again after firstRest, and one that keeps breaking after up to longestRest.
 	firstRest   = 50 * time.Millisecond
 	longestRest = 2 * time.Second
 )
@@ -33,8 +37,7 @@ type execDriver struct {
 	gateways []*gateway // one for each port
 	calls    chan *call
 	lastID   atomic.Int64
-
-	lateGrace, startGrace time.Duration
+	grace    grace
 
 	ctx     context.Context
 	stop    context.CancelFunc
@@ -48,9 +51,10 @@ type call struct {
 	reply chan nodes.Reply // has room for the one reply
 }
 
-func openExec(config Config, node Node) (Driver, error) {
-	d := &execDriver{config: config, node: node, calls: make(chan *call), lateGrace: lateGrace, startGrace: startGrace}
+func openExec(ctx context.Context, config Config, node Node, grace grace) (Driver, error) {
+	d := &execDriver{config: config, node: node, calls: make(chan *call), grace: grace}
 	d.ctx, d.stop = context.WithCancel(context.Background())
+	defer context.AfterFunc(ctx, d.stop)()
 	if err := d.open(); err != nil {
 		d.Close()
 		return nil, err
@@ -58,6 +62,7 @@ func openExec(config Config, node Node) (Driver, error) {
 	return d, nil
 }
 
+// open returns once every copy has answered a read, so that none is still starting when the workload begins.
 func (d *execDriver) open() error {
 	for _, port := range d.config.Ports {
 		g, err := openGateway(d.node, port)
@@ -66,14 +71,22 @@ func (d *execDriver) open() error {
 		}
 		d.gateways = append(d.gateways, g)
 	}
+	var copies errgroup.Group
 	for range d.config.Copies {
-		p, err := d.launch()
-		if err != nil {
-			return err
-		}
-		d.workers.Go(func() { d.keep(p) })
+		copies.Go(func() error {
+			p, err := d.launch()
+			if err != nil {
+				return err
+			}
+			if _, err := d.exchange(p, Op{Call: history.Call{F: history.Read, Key: SetupKey}, Client: history.Examiner, Setup: true}, d.grace.late); err != nil {
+				p.stop()
+				return err
+			}
+			d.workers.Go(func() { d.keep(p) })
+			return nil
+		})
 	}
-	return nil
+	return copies.Wait()
 }
 
 func (d *execDriver) Close() {
@@ -128,12 +141,11 @@ func (d *execDriver) serve(p *program) error {
 	for {
 		select {
 		case c := <-d.calls:
-			reply, err := d.exchange(p, c)
+			reply, err := d.exchange(p, c.op, patience(c.ctx))
 			if err != nil {
 				c.reply <- info(err.Error())
 				return err
 			}
-			p.answers++
 			c.reply <- reply
 		case line, open := <-p.lines:
 			if !open {
@@ -146,11 +158,11 @@ func (d *execDriver) serve(p *program) error {
 	}
 }
 
-func (d *execDriver) exchange(p *program, c *call) (nodes.Reply, error) {
-	q := newQuestion(d.lastID.Add(1), c.op, d.node, d.gateways[0].address(), patience(c.ctx))
-	limit := patience(c.ctx) + d.lateGrace
+func (d *execDriver) exchange(p *program, op Op, timeout time.Duration) (nodes.Reply, error) {
+	q := newQuestion(d.lastID.Add(1), op, d.node, d.gateways[0].address(), timeout)
+	limit := timeout + d.grace.late
 	if p.answers == 0 {
-		limit += d.startGrace
+		limit += d.grace.start
 	}
 	hung := time.NewTimer(limit)
 	defer hung.Stop()
@@ -164,9 +176,10 @@ func (d *execDriver) exchange(p *program, c *call) (nodes.Reply, error) {
 		if err != nil {
 			return reply, nonsense(line, err)
 		}
+		p.answers++
 		return reply, nil
 	case <-hung.C:
-		return nodes.Reply{}, fmt.Errorf("the driver hung: it did not answer a %s in %v; it must keep to the timeout, and flush each line", q.F, limit.Round(time.Second))
+		return nodes.Reply{}, fmt.Errorf("the driver hung: it did not answer a %s in %v; it must keep to the timeout, and flush each line", q.F, limit.Round(100*time.Millisecond))
 	case <-d.ctx.Done():
 		return nodes.Reply{}, d.ctx.Err()
 	}

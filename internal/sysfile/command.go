@@ -22,6 +22,9 @@ var (
 func (s scope) command(v yamlfile.Value) []string {
 	var args []string
 	for _, item := range arguments(v) {
+		if isScript(args) && (item.IsMapping() || s.fill(item).Text() != item.Text()) {
+			item.Fail(`this would pass a filled-in value through a shell: put the value in env, and write "$NAME" in the script`)
+		}
 		if item.IsMapping() && !item.IsBraced() {
 			args = append(args, s.repeated(item)...)
 			continue
@@ -30,9 +33,6 @@ func (s scope) command(v yamlfile.Value) []string {
 			item.Fail("an argument is empty or null: remove it, or put it in quotes")
 		}
 		arg := s.fill(item).Text()
-		if arg != item.Text() && isScript(args) {
-			item.Fail(`this would pass a filled-in value through a shell: put the value in env, and write "$NAME" in the script`)
-		}
 		// An {{if}} that does not hold leaves its argument out.
 		if arg != "" || !strings.HasPrefix(strings.TrimLeft(item.Text(), "{- "), "if ") {
 			args = append(args, arg)

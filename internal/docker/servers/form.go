@@ -11,11 +11,9 @@ import (
 	"github.com/shakedown-testbed/shakedown/internal/drivers"
 )
 
-// The proof that the nodes are one cluster is a value that is written on one
-// and read on all. No workload uses its key, and it stays out of the history:
-// it is sent until it succeeds and read until it shows, which no check would allow.
-const proofKey = "formed"
-
+// proofValue shows that the nodes are one cluster, by being written on one and
+// read on all. That stays out of the history: it is sent until it succeeds and
+// read until it shows, which no check would allow.
 var proofValue = history.Int(1)
 
 // form starts the servers for the first time, and proves that they have formed
@@ -51,7 +49,7 @@ func (c *cluster) form() error {
 }
 
 func (m *member) writeProof(ctx context.Context) error {
-	call := history.Call{F: history.Write, Key: proofKey, Arg: proofValue}
+	call := history.Call{F: history.Write, Key: drivers.SetupKey, Arg: proofValue}
 	if m.cluster.Job.Plan.Model == history.LedgerModel {
 		call.F = history.Append
 	}
@@ -59,11 +57,11 @@ func (m *member) writeProof(ctx context.Context) error {
 }
 
 func (m *member) readProof(ctx context.Context) error {
-	return m.prove(ctx, "read what was written through n1", history.Call{F: history.Read, Key: proofKey}, func(found history.Value) error {
+	return m.prove(ctx, "read what was written through n1", history.Call{F: history.Read, Key: drivers.SetupKey}, func(found history.Value) error {
 		if found.Equal(proofValue) || slices.ContainsFunc(found.Items(), proofValue.Equal) {
 			return nil
 		}
-		return fmt.Errorf("key %q held %.100s in place of %v; do the nodes know of each other?", proofKey, found.String(), proofValue)
+		return fmt.Errorf("key %q held %.100s in place of %v; do the nodes know of each other?", drivers.SetupKey, found.String(), proofValue)
 	})
 }
 

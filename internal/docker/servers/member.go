@@ -54,19 +54,20 @@ func (m *member) log(line string) {
 	m.cluster.Post(func() { m.cluster.Conductor.Log(m.berth.Node, line) })
 }
 
-func (m *member) openDriver(context.Context) (err error) {
+func (m *member) openDriver(ctx context.Context) (err error) {
 	c := m.cluster
-	m.driver, err = drivers.Open(m.config, drivers.Node{
+	m.driver, err = drivers.Open(ctx, m.config, drivers.Node{
 		ID: m.berth.Node, Addresses: c.Rig.Addresses(), Model: c.Job.Plan.Model,
 		Dial: m.dial, Log: func(line string) { m.log("driver: " + line) }, Broke: m.driverBroke,
 	})
-	if err == nil {
-		c.Go(func() {
-			<-c.Context().Done()
-			m.driver.Close()
-		})
+	if err != nil {
+		return fmt.Errorf("%v cannot be tested: %w", m.berth.Node, err)
 	}
-	return err
+	c.Go(func() {
+		<-c.Context().Done()
+		m.driver.Close()
+	})
+	return nil
 }
 
 // maxEarlyBreaks is how often the copies of a driver may each break before the
