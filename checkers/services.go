@@ -18,7 +18,7 @@ var (
 		{history.Deterministic, excuseNondeterminism},
 		{history.BoundedCrashes, excuseOutage},
 	}
-	serviceNotes = []func(*trial) string{noteMissedFaults}
+	serviceNotes = []func(*trial) string{noteBrokenDriver, noteMissedFaults}
 )
 
 func isLedger(plan *history.Plan) bool { return plan.Model == history.LedgerModel }

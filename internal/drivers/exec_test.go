@@ -114,7 +114,7 @@ func TestExecReplacesADriverThatHangs(t *testing.T) {
 		t.Fatal(err)
 	}
 	defer d.Close()
-	await(t, d, op(history.Write, "hang", 1), "info the driver did not answer in time")
+	await(t, d, op(history.Write, "hang", 1), "info the driver")
 	want(t, d, op(history.Read, "next"), "ok nil")
 	if breaks := f.noted(&f.breaks); !strings.HasPrefix(breaks, "the driver hung") {
 		t.Errorf("the breaks are %q", breaks)

@@ -55,7 +55,7 @@ func (im *images) pack(ctx context.Context, programs []sysfile.Program) (string,
 		case err != nil && filepath.IsAbs(program.Name):
 			return "", fmt.Errorf("%s: there is no program at %s: build it, or %s", program.Place, program.Name, otherwise)
 		case err != nil:
-			return "", fmt.Errorf("%s: %s is not on PATH: install it, or %s", program.Place, program.Name, otherwise)
+			return "", fmt.Errorf("%s: %s: %w: install it, or %s", program.Place, program.Name, exec.ErrNotFound, otherwise)
 		}
 		sources[programDir+filepath.Base(program.Name)] = source
 	}
