@@ -12,7 +12,8 @@ func TestMistakesNameTheirLine(t *testing.T) {
 		{least + "comand: kv", `:3: unknown key "comand"`},
 		{"driver: redis", ":1: there is nothing to run"},
 		{"image: kv", ":1: driver is missing"},
-		{least + "name: my store", `:3: "my store" will not do as a name`},
+		{least + "name: my/store", `:3: "my/store" will not do as a name`},
+		{least + "processes: {my store: {}}", `:3: "my store" will not do as a name`},
 		{least + "nodes: 99", `:3: nodes is "99"`},
 		{least + "timeout: 2", ":3: timeout is \"2\": it takes a time with its unit"},
 

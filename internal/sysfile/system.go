@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 	"time"
+	"unicode"
 
 	"github.com/shakedown-testbed/shakedown/history"
 	"github.com/shakedown-testbed/shakedown/internal/yamlfile"
@@ -18,10 +19,12 @@ const (
 	ledgerWorkload   = "ledger"
 	// imageOption is the option that every file has.
 	imageOption = "image"
+	maxName     = 80
 )
 
 var oneWord = regexp.MustCompile(`^[a-zA-Z0-9][a-zA-Z0-9_.-]{0,39}$`)
 
+// checkName checks the name of an option or a process, which goes into flags and the names of containers.
 func checkName(v yamlfile.Value, name string) {
 	if !oneWord.MatchString(name) {
 		v.Fail("%q will not do as a name: give one word of up to 40 letters, digits and dashes", name)
@@ -31,9 +34,9 @@ func checkName(v yamlfile.Value, name string) {
 // readSystem reads the keys that depend on no option and no node.
 func readSystem(top fields, path string) nodes.System {
 	name := strings.TrimSuffix(filepath.Base(path), filepath.Ext(path))
-	if top["name"].Set() {
-		name = strings.TrimSpace(top["name"].Text())
-		checkName(top["name"], name)
+	name = cmp.Or(strings.Join(strings.Fields(top["name"].Text()), " "), name)
+	if len([]rune(name)) > maxName || strings.ContainsAny(name, `/\`) || strings.ContainsFunc(name, unicode.IsControl) {
+		top["name"].Fail("%.80q will not do as a name: give one of up to %d characters, with no slash", name, maxName)
 	}
 	size := nodes.Size{
 		Nodes:    top["nodes"].Int(1, history.MaxNodes),

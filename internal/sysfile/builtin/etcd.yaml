@@ -30,3 +30,6 @@ driver:
 
 workloads: [register, ledger]
 promises: [linearizable, exactly-once, converged, termination, partition]
+# Members drop a connection that has been silent for 5 s. Until then, a
+# partition may still be holding back a proposal whose client has given up.
+quiet: 6s
