@@ -103,6 +103,7 @@ linters:
             - github.com/shakedown-testbed/shakedown/reports
             - github.com/shakedown-testbed/shakedown/internal/experiment/result
             - github.com/shakedown-testbed/shakedown/internal/night
+            - github.com/shakedown-testbed/shakedown/internal/shell
           deny: *ours
         testbed:
           files: ["${base-path}/testbed/**", "!$test"]

@@ -15,6 +15,7 @@ import (
 	"github.com/olekukonko/tablewriter/renderer"
 	"github.com/olekukonko/tablewriter/tw"
 
+	"github.com/shakedown-testbed/shakedown/internal/shell"
 	"github.com/shakedown-testbed/shakedown/reports/internal/words"
 )
 
@@ -27,7 +28,7 @@ func Printable(s string) string { return words.Printable(s) }
 
 // Command returns the line that runs a program with args, such as a plan's
 // Program and Repeat, quoted for the shell. An empty program is shakedown.
-func Command(program string, args []string) string { return words.Command(program, args) }
+func Command(program string, args []string) string { return shell.Command(program, args) }
 
 // Table prints a table. A cell may hold several lines; long ones wrap between
 // words, and all are made printable.

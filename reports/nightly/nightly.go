@@ -12,6 +12,7 @@ import (
 	"strings"
 
 	"github.com/shakedown-testbed/shakedown/internal/night"
+	"github.com/shakedown-testbed/shakedown/internal/shell"
 	"github.com/shakedown-testbed/shakedown/reports"
 	"github.com/shakedown-testbed/shakedown/reports/internal/nightpage"
 	"github.com/shakedown-testbed/shakedown/reports/internal/words"
@@ -72,6 +73,6 @@ func finding(w io.Writer, f words.NightFinding) {
 		words.Say(w, "  Shrunk to %s: run %s", words.Size(f.Shrunk), words.ShortID(f.Shrunk.Run))
 	}
 	if len(f.Repeat) > 0 {
-		words.Say(w, "  Repeat: %s", words.Command(f.Program, f.Repeat))
+		words.Say(w, "  Repeat: %s", shell.Command(f.Program, f.Repeat))
 	}
 }

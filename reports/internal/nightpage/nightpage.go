@@ -11,6 +11,7 @@ import (
 
 	"github.com/shakedown-testbed/shakedown/history"
 	"github.com/shakedown-testbed/shakedown/internal/night"
+	"github.com/shakedown-testbed/shakedown/internal/shell"
 	"github.com/shakedown-testbed/shakedown/reports/internal/page"
 	"github.com/shakedown-testbed/shakedown/reports/internal/words"
 )
@@ -83,7 +84,7 @@ func Write(w io.Writer, n *night.Night, links Links) error {
 		}
 	}
 	for _, c := range words.Cases(n) {
-		row := caseRow{Case: c, Tone: tones[c.Status], Expects: words.Expectation(c), HuntCommand: words.Command("", c.Hunt)}
+		row := caseRow{Case: c, Tone: tones[c.Status], Expects: words.Expectation(c), HuntCommand: shell.Command("", c.Hunt)}
 		b.Cases = append(b.Cases, row)
 		if c.Status == night.Broken || len(c.Diverged) > 0 || c.Status == night.Unexpected && !alarmed[c.Name] {
 			b.Troubled = append(b.Troubled, row)

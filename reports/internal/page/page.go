@@ -13,12 +13,13 @@ import (
 	"io"
 	"strings"
 
+	"github.com/shakedown-testbed/shakedown/internal/shell"
 	"github.com/shakedown-testbed/shakedown/reports/internal/words"
 )
 
 var (
 	//go:embed shell.html
-	shell string
+	shellHTML string
 	//go:embed style.css
 	style string
 	//go:embed shell.js
@@ -41,8 +42,8 @@ type Template struct {
 func New(body string, scripts ...string) *Template {
 	html := template.Must(template.New("shell").Funcs(template.FuncMap{
 		"text":    func(s string) string { return strings.Join(words.Lines(s), "\n") },
-		"command": words.Command, "time": words.Time, "span": words.Span, "number": words.Number, "count": words.Count,
-	}).Parse(shell))
+		"command": shell.Command, "time": words.Time, "span": words.Span, "number": words.Number, "count": words.Count,
+	}).Parse(shellHTML))
 	template.Must(html.New("body").Parse(body))
 	return &Template{html, "'use strict';\n" + shellScript + strings.Join(scripts, "")}
 }

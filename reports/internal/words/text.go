@@ -4,8 +4,6 @@
 package words
 
 import (
-	"cmp"
-	"fmt"
 	"strconv"
 	"strings"
 	"time"
@@ -54,38 +52,6 @@ func Clip(s string, n int) string {
 		}
 	}
 	return s
-}
-
-// Command returns the line that runs a program, or else shakedown, with args in a shell.
-func Command(program string, args []string) string {
-	line := quote(cmp.Or(program, "shakedown"))
-	if line == program && strings.Contains(line, "=") {
-		line = "'" + line + "'" // or the shell would take it for an assignment
-	}
-	for _, arg := range args {
-		line += " " + quote(arg)
-	}
-	return line
-}
-
-func quote(arg string) string {
-	const plain = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-_.,/:=+@%"
-	switch {
-	case arg != "" && arg[0] != '=' && strings.Trim(arg, plain) == "": // zsh expands a leading =
-		return arg
-	case Printable(arg) == arg:
-		return "'" + strings.ReplaceAll(arg, "'", `'\''`) + "'"
-	}
-	// Only $'...' spells a control character without holding one.
-	var b strings.Builder
-	for _, c := range []byte(arg) {
-		if c == ' ' || strings.IndexByte(plain, c) >= 0 {
-			b.WriteByte(c)
-		} else {
-			fmt.Fprintf(&b, `\%03o`, c)
-		}
-	}
-	return "$'" + b.String() + "'"
 }
 
 // Time prints a moment of a run, as 8.41s.
