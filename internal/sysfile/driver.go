@@ -42,7 +42,7 @@ func (s scope) driver(v yamlfile.Value) drivers.Config {
 		c.Wait = s.fill(f["wait"]).Int(0, history.MaxNodes)
 	case drivers.Exec:
 		f := settings("command", "env", "copies", "leader")
-		c.Command, c.Env, c.Dir = s.command(f["command"].Require("[python3, driver.py]")), s.env(f["env"]), s.source.Dir
+		c.Command, c.Env, c.Dir = s.command(f["command"].Require("[python3, driver.py]")), s.env(f["env"]), folder(s.source)
 		for _, item := range several(f["port"].Require("7000"), "each port") {
 			c.Ports = append(c.Ports, s.port(item.Require("7000")))
 		}

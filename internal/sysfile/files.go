@@ -2,6 +2,7 @@ package sysfile
 
 import (
 	"io"
+	"os"
 	"path"
 	"path/filepath"
 	"strconv"
@@ -115,5 +116,18 @@ func beside(source *history.SystemFile, name string) string {
 	if filepath.IsAbs(name) {
 		return name
 	}
-	return filepath.Join(source.Dir, name)
+	return filepath.Join(folder(source), name)
+}
+
+// folder returns where a file lay. On a machine that has no such folder, as when
+// a run from CI is replayed in a checkout, it follows the path that the user gave.
+func folder(source *history.SystemFile) string {
+	for _, dir := range []string{source.Dir, filepath.Dir(source.Name)} {
+		if found, err := os.Stat(dir); err == nil && found.IsDir() {
+			absolute, _ := filepath.Abs(dir)
+			return absolute
+		}
+	}
+	here, _ := os.Getwd()
+	return here
 }

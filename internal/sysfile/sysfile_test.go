@@ -170,6 +170,23 @@ processes:
 	same(t, "files", all[2].Processes[0].Files, []Content{{"/app/raw", 0o755, []byte("\xff\x00{{name}}")}, {"/data/conf", 0o666, []byte("id n3")}})
 }
 
+func TestAPlanFromAnotherMachineFindsItsDriver(t *testing.T) {
+	here := filepath.Dir(write(t, ""))
+	t.Chdir(filepath.Dir(here))
+	f, err := Parse(&history.SystemFile{
+		Name: filepath.Join(filepath.Base(here), "kv.yaml"), Dir: filepath.Join(here, "elsewhere"),
+		Text: "image: kv\ndriver: {name: exec, command: ./drive, port: 1}",
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
+	all, _, err := configure(f, nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	same(t, "folder", all[0].Driver.Dir, here)
+}
+
 func TestFilesAsPeopleSaveThem(t *testing.T) {
 	const plain = "image: kv:1\ndriver: {name: etcd, reads: serializable}\nfiles:\n  /a: |\n    é {{name}}\n"
 	wide := []byte{0xff, 0xfe}
