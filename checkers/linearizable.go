@@ -17,11 +17,11 @@ func checkLinearizable(t *trial) report {
 		return report{unknown: fmt.Sprintf("There is no linearizability model named %q.", t.h.Plan.Model)}
 	}
 	ops, succeeded := runOps(t.h.Ops), 0
-	keys := newGrouping[string](len(ops))
+	keys := models.NewGrouping[string](len(ops))
 	var op models.Op
 	for i := range ops {
 		if ops[i].F == history.Inspect {
-			keys.skip()
+			keys.Skip()
 			continue
 		}
 		// What a node answered is for the model to judge. Only the call must make sense.
@@ -30,7 +30,7 @@ func checkLinearizable(t *trial) report {
 		if err := model.Accepts(&op); err != nil {
 			return report{unknown: fmt.Sprintf("There is no judging %s: %v.", nameOp(&ops[i]), err)}
 		}
-		if keys.add(ops[i].Key); op.Outcome == history.OK {
+		if keys.Add(ops[i].Key); op.Outcome == history.OK {
 			succeeded++
 		}
 	}
@@ -39,17 +39,17 @@ func checkLinearizable(t *trial) report {
 	}
 	ctx, cancel := context.WithTimeout(context.Background(), t.budget.Time)
 	defer cancel()
-	trial := models.Trial{Model: model, History: ops, Keys: keys.groups(), Memory: t.budget.Memory, Jobs: t.budget.Jobs}
+	trial := models.Trial{Model: model, History: ops, Keys: keys.Groups(), Memory: t.budget.Memory, Jobs: t.budget.Jobs}
 	ops.sortKeys(trial.Keys)
 	outcomes := trial.Judge(ctx)
 
 	r := report{
-		summary: fmt.Sprintf("%s on %s fit a legal order.", count(succeeded, "successful operation"), count(len(keys.names), "key")),
-		unknown: unjudged(outcomes, func(key int) string { return keys.names[key] }),
+		summary: fmt.Sprintf("%s on %s fit a legal order.", count(succeeded, "successful operation"), count(len(keys.Names), "key")),
+		unknown: unjudged(outcomes, func(key int) string { return keys.Names[key] }),
 	}
 	for key, o := range outcomes {
 		for _, f := range o.Findings {
-			r.findings = append(r.findings, ops.finding(keys.names[key], f))
+			r.findings = append(r.findings, ops.finding(keys.Names[key], f))
 		}
 	}
 	return r

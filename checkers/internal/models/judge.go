@@ -92,7 +92,7 @@ type judge struct {
 
 	engine  linear.Checker
 	problem linear.Problem
-	values  numbering
+	values  Numbering
 	book    book
 }
 

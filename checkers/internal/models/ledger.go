@@ -45,7 +45,7 @@ func (j *judge) openBook() Outcome {
 		b.place = append(b.place, 0)
 		switch op := &j.ops[i]; {
 		case op.appends():
-			if int(j.values.of(op.Arg)) < len(b.writer) {
+			if int(j.values.Of(op.Arg)) < len(b.writer) {
 				return Outcome{Unknown: Brief(op.Arg) + " is appended twice, and the ledger model needs each entry to be unique"}
 			}
 			b.writer, b.holder = append(b.writer, int32(i)), append(b.holder, -1)
@@ -149,7 +149,7 @@ func (j *judge) falseClaim(i int32, claim int64) Outcome {
 		return fail("wrong position", []int32{read, i}, "%s, but it is entry %d in %s's read at %s", said, b.place[i], j.who(read), j.ended(read))
 	}
 	if claim < 1 || claim >= int64(len(b.holder)) {
-		return fail("wrong position", []int32{i}, "%s, but the ledger can have had only %s", said, count(len(b.holder)-1, "append"))
+		return fail("wrong position", []int32{i}, "%s, but the ledger can have had only %s", said, Count(len(b.holder)-1, "append"))
 	}
 	other := b.holder[claim]
 	if int(claim) > len(b.entries) {

@@ -12,7 +12,7 @@ func (j *judge) lottery() Outcome {
 	j.book.writer, j.book.place = append(j.book.writer[:0], -1), append(j.book.place[:0], -1)
 	for i := range j.ops {
 		if op := &j.ops[i]; op.F == history.Draw && !op.failed() {
-			if int(j.values.of(op.Arg)) < len(j.book.writer) {
+			if int(j.values.Of(op.Arg)) < len(j.book.writer) {
 				return Outcome{Unknown: "two draws have the ticket " + Brief(op.Arg) + ", and the lottery model needs each to be unique"}
 			}
 			j.book.writer, j.book.place = append(j.book.writer, int32(i)), append(j.book.place, -1)

@@ -97,9 +97,12 @@ func Named(name string) *Model {
 	return nil
 }
 
+// Has reports whether the model has a function.
+func (m *Model) Has(f string) bool { return slices.Contains(m.Functions, f) }
+
 // Accepts returns why op means nothing in the model, or nil.
 func (m *Model) Accepts(op *Op) error {
-	if !slices.Contains(m.Functions, op.F) {
+	if !m.Has(op.F) {
 		return fmt.Errorf("the %s model has no function %.40q, only %s", m.Name, op.F, list(m.Functions))
 	}
 	if m.shape == nil || op.failed() && !op.Mismatch {
@@ -130,6 +133,9 @@ func TakesArgument(f string) bool {
 	}
 	return true
 }
+
+// Observes reports whether a function changes nothing.
+func Observes(f string) bool { return f == history.Read || f == get }
 
 func anyValue(history.Value) error { return nil }
 

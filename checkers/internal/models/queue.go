@@ -56,7 +56,7 @@ func (j *judge) queue() Outcome {
 }
 
 func (q *queueAudit) item(v history.Value) *item {
-	n := int(q.values.of(v))
+	n := int(q.values.Of(v))
 	if n == len(q.items) {
 		q.items = append(q.items, item{enqueuedBy: -1, deliveredBy: -1})
 	}
@@ -93,7 +93,7 @@ func (q *queueAudit) deliver(i int32, v history.Value) {
 	case it.delivered >= it.offered:
 		q.duplicated.record(v, func() (string, []int32) {
 			return fmt.Sprintf("%s took %s at %s, but it was enqueued %s and %s had taken it at %s", q.who(i), Brief(v), q.ended(i),
-				count(it.offered, "time"), q.who(it.deliveredBy), q.ended(it.deliveredBy)), []int32{i, it.deliveredBy, it.enqueuedBy}
+				Count(it.offered, "time"), q.who(it.deliveredBy), q.ended(it.deliveredBy)), []int32{i, it.deliveredBy, it.enqueuedBy}
 		})
 	default:
 		it.delivered, it.deliveredBy = it.delivered+1, i
@@ -104,7 +104,7 @@ func (q *queueAudit) deliver(i int32, v history.Value) {
 func (q *queueAudit) settle() Outcome {
 	waiting := 0
 	for n, it := range q.items[1:] {
-		v := q.values.values[n]
+		v := q.values.Values[n]
 		waiting += max(0, it.accepted-max(it.owed, it.delivered))
 		for range it.owed - it.delivered {
 			q.lost.record(v, func() (string, []int32) {
@@ -117,18 +117,18 @@ func (q *queueAudit) settle() Outcome {
 	switch {
 	case missing > q.dequeues && q.drains == 0:
 		if q.dequeues > 0 {
-			q.lost.text += fmt.Sprintf(" (%s can have taken no more than that many)", count(q.dequeues, "indeterminate dequeue"))
+			q.lost.text += fmt.Sprintf(" (%s can have taken no more than that many)", Count(q.dequeues, "indeterminate dequeue"))
 		}
 		return Outcome{}
 	case missing > q.dequeues:
 		q.lost = incident{}
-		return Outcome{Unknown: "a drain with no answer may have taken the " + count(missing, "missing item")}
+		return Outcome{Unknown: "a drain with no answer may have taken the " + Count(missing, "missing item")}
 	case missing+waiting > q.dequeues:
 		q.lost = incident{}
-		return Outcome{Unknown: "the queue was not drained at the end, so " + count(waiting, "item") + " may be lost or may still be in it"}
+		return Outcome{Unknown: "the queue was not drained at the end, so " + Count(waiting, "item") + " may be lost or may still be in it"}
 	case missing+waiting > 0:
 		q.lost = incident{}
-		return Outcome{Note: "dequeues with no answer may have taken " + count(missing+waiting, "item") + " that nobody saw"}
+		return Outcome{Note: "dequeues with no answer may have taken " + Count(missing+waiting, "item") + " that nobody saw"}
 	}
 	return Outcome{}
 }

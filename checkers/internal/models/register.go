@@ -16,21 +16,21 @@ func registerShape(op *Op) error {
 
 func (j *judge) register() Outcome {
 	p := &j.problem
-	p.Start = j.values.of(j.Initial)
+	p.Start = j.values.Of(j.Initial)
 	for i := range j.ops {
 		switch op := &j.ops[i]; {
 		case op.F == history.Read:
 			if op.ok() {
-				p.Ops = append(p.Ops, engineOp(op, i, linear.Read, j.values.of(op.Result), 0))
+				p.Ops = append(p.Ops, engineOp(op, i, linear.Read, j.values.Of(op.Result), 0))
 			}
 		case op.Mismatch:
-			p.Ops = append(p.Ops, engineOp(op, i, linear.ReadNot, j.values.of(op.Arg.Items()[0]), 0))
+			p.Ops = append(p.Ops, engineOp(op, i, linear.ReadNot, j.values.Of(op.Arg.Items()[0]), 0))
 		case op.failed():
 		case op.F == history.Write:
-			p.Ops = append(p.Ops, engineOp(op, i, linear.Write, 0, j.values.of(op.Arg)))
+			p.Ops = append(p.Ops, engineOp(op, i, linear.Write, 0, j.values.Of(op.Arg)))
 		default:
 			pair := op.Arg.Items()
-			from, to := j.values.of(pair[0]), j.values.of(pair[1])
+			from, to := j.values.Of(pair[0]), j.values.Of(pair[1])
 			if from != to {
 				p.Ops = append(p.Ops, engineOp(op, i, linear.Swap, from, to))
 			} else if op.ok() {

@@ -36,7 +36,7 @@ func (in *incident) report(o *Outcome, noun, kind string) {
 	} else if len(in.values) > most {
 		names = append(names, fmt.Sprintf("%d more", len(in.values)-most))
 	}
-	o.Findings = append(o.Findings, finding(kind, in.ops, "%s %s %s (%s): %s", count(len(in.values), noun), verb, kind, list(names), in.text))
+	o.Findings = append(o.Findings, finding(kind, in.ops, "%s %s %s (%s): %s", Count(len(in.values), noun), verb, kind, list(names), in.text))
 }
 
 // element is what a history says of one element of a set.
@@ -90,7 +90,7 @@ func (j *judge) set() Outcome {
 	if late > 0 && judged == 0 && len(o.Findings) == 0 {
 		o.Unknown = "no read began after an add had ended"
 	} else if late > 0 {
-		o.Note = "no read began late enough to judge " + count(late, "element")
+		o.Note = "no read began late enough to judge " + Count(late, "element")
 	}
 	return o
 }
@@ -116,7 +116,7 @@ func (j *judge) adds() (elements []element, final int32) {
 }
 
 func (j *judge) element(elements *[]element, v history.Value) *element {
-	n := int(j.values.of(v))
+	n := int(j.values.Of(v))
 	if n == len(*elements) {
 		*elements = append(*elements, element{tried: -1, known: -1, seenIn: -1})
 	}
@@ -134,7 +134,7 @@ func (j *judge) sooner(a, b int32) int32 {
 // losses records the elements that the final read lacks. It counts those that it could judge, and those that came too late.
 func (j *judge) losses(elements []element, final int32, lost *incident) (judged, late int) {
 	for n, e := range elements[1:] {
-		switch v := j.values.values[n]; {
+		switch v := j.values.Values[n]; {
 		case e.known < 0:
 		case e.seenIn == final:
 			judged++

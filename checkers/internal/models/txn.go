@@ -50,9 +50,8 @@ func txnShape(op *Op) error {
 }
 
 func (j *judge) multiRegister() Outcome {
-	var keys numbering
-	keys.reset()
-	initial := j.values.of(j.Initial)
+	var keys Numbering
+	initial := j.values.Of(j.Initial)
 	txns := make([]linear.Txn, 0, len(j.ops))
 	known := map[int32]knowledge{}
 	for i := range j.ops {
@@ -78,11 +77,11 @@ func (j *judge) multiRegister() Outcome {
 	a := r.Ops[0]
 	switch r.Reason {
 	case linear.Nowhere:
-		return fail("never written", r.Ops, "%s, but nobody wrote that value to %s", j.did(a), Brief(keys.values[key]))
+		return fail("never written", r.Ops, "%s, but nobody wrote that value to %s", j.did(a), Brief(keys.Values[key]))
 	case linear.Future:
-		return j.early(r.Ops, "that value for "+Brief(keys.values[key]))
+		return j.early(r.Ops, "that value for "+Brief(keys.Values[key]))
 	case linear.Stale:
-		return fail("stale read", r.Ops, "%s, but that value of %s was gone when %s", j.did(a), Brief(keys.values[key]), j.did(r.Ops[1]))
+		return fail("stale read", r.Ops, "%s, but that value of %s was gone when %s", j.did(a), Brief(keys.Values[key]), j.did(r.Ops[1]))
 	}
 	return j.noOrder(r.Ops)
 }
@@ -95,14 +94,14 @@ type knowledge struct {
 
 // transaction reduces op to what it requires of the registers and what it leaves
 // in them. If one of its reads contradicts an earlier step, it returns that too.
-func (j *judge) transaction(op *Op, keys *numbering, known map[int32]knowledge) (t linear.Txn, wrong history.Value) {
+func (j *judge) transaction(op *Op, keys *Numbering, known map[int32]knowledge) (t linear.Txn, wrong history.Value) {
 	t.Call, t.Return = op.Call, op.Return
 	for _, step := range microOps(op).Items() {
 		writes, key, value, _ := microOp(step)
 		if !writes && value.IsNil() {
 			continue // a read of nil matches anything
 		}
-		cell := linear.Cell{Key: keys.of(key) - 1, Value: j.values.of(value)}
+		cell := linear.Cell{Key: keys.Of(key) - 1, Value: j.values.Of(value)}
 		k, seen := known[cell.Key]
 		switch {
 		case writes && k.write > 0:

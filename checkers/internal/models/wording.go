@@ -46,7 +46,8 @@ func sentence(clause string) string {
 	return clause + "."
 }
 
-func count(n int, noun string) string {
+// Count prints "1 key" or "3 keys".
+func Count(n int, noun string) string {
 	if n != 1 {
 		noun += "s"
 	}

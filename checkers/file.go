@@ -1,0 +1,156 @@
+package checkers
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"strings"
+	"time"
+
+	"github.com/shakedown-testbed/shakedown/checkers/internal/foreign"
+	"github.com/shakedown-testbed/shakedown/checkers/internal/models"
+	"github.com/shakedown-testbed/shakedown/history"
+	"github.com/shakedown-testbed/shakedown/internal/jepsen"
+)
+
+// File is a history in one of Jepsen's formats, and how to read it. docs/histories.md describes the formats and models.
+type File struct {
+	Name    string // for messages
+	Content io.Reader
+	Model   string
+	Initial string // the value that the model starts with, in EDN or JSON; empty for its usual start
+	// Keyed says whether each value is [key value]. If it is nil, the values must settle that.
+	Keyed *bool
+}
+
+// FileJudgement is the verdict on a File.
+type FileJudgement struct {
+	// Result has one check. Its findings point into History's operations.
+	Result   history.Result
+	Warnings []string
+	// Parse and Check are how long the reading and the judging took.
+	Parse, Check time.Duration
+
+	name string
+	read *foreign.History // nil if the budget ran out first
+}
+
+// History returns the file's operations. In place of times they have the numbers of their entries.
+func (j *FileJudgement) History() *history.History {
+	h := &history.History{Plan: history.Plan{System: j.name}, Complete: true}
+	if j.read != nil {
+		j.read.Fill(h)
+	}
+	return h
+}
+
+// Quote returns where an operation stands in the file, such as "lines 5 to 8", and what it is.
+func (j *FileJudgement) Quote(op int) (place, text string) { return j.read.Quote(int32(op)) }
+
+// Models returns the names that a File's Model can have.
+func Models() []string {
+	var names []string
+	for _, m := range models.All() {
+		names = append(names, m.Name)
+	}
+	return names
+}
+
+// JudgeFile reads a history and judges it. The budget covers both. An error means
+// that the file or an option is wrong, or that ctx has ended; it names the file and the line.
+// If the time runs out during a call to Content's Read, that call is left behind.
+func JudgeFile(ctx context.Context, file File, budget Budget) (*FileJudgement, error) {
+	model := models.Named(file.Model)
+	if model == nil && file.Model != "" {
+		return nil, fmt.Errorf("there is no model named %q: choose from %s", file.Model, strings.Join(Models(), ", "))
+	}
+	budget = budget.orDefaults()
+	limited, cancel := context.WithTimeout(ctx, budget.Time)
+	defer cancel()
+	began := time.Now()
+	read, err := readWithin(limited, file, model, budget.Memory)
+	j := &FileJudgement{name: file.Name, read: read, Parse: time.Since(began)}
+	var bad *jepsen.Error
+	switch {
+	case err == nil:
+		j.judge(limited, budget)
+		j.Check = time.Since(began) - j.Parse
+	case errors.Is(err, jepsen.ErrMemory):
+		j.conclude(model, history.Unknown, "There is no judgement, as the memory budget ran out while the file was read.")
+	case errors.Is(err, context.DeadlineExceeded):
+		j.conclude(model, history.Unknown, "There is no judgement, as the time budget ran out while the file was read.")
+	case errors.As(err, &bad) && bad.Line > 0:
+		return nil, fmt.Errorf("%s:%d: %s", file.Name, bad.Line, bad.Cause)
+	default:
+		return nil, fmt.Errorf("%s: %w", file.Name, err)
+	}
+	if err := ctx.Err(); err != nil {
+		return nil, fmt.Errorf("%s: %w", file.Name, err)
+	}
+	return j, nil
+}
+
+// readWithin returns when ctx ends, even if the file is a pipe that nobody writes to.
+func readWithin(ctx context.Context, file File, model *models.Model, memory int64) (*foreign.History, error) {
+	var read *foreign.History
+	done := make(chan error, 1)
+	go func() {
+		ops, err := jepsen.Read(ctx, file.Content, memory)
+		if err == nil {
+			read, err = foreign.Interpret(ops, model, file.Keyed, file.Initial)
+		}
+		done <- err
+	}()
+	select {
+	case err := <-done:
+		return read, err
+	case <-ctx.Done():
+		return nil, ctx.Err()
+	}
+}
+
+func (j *FileJudgement) conclude(model *models.Model, verdict history.Verdict, summary string) {
+	check := history.Check{Name: history.Linearizable, Verdict: verdict, Summary: summary}
+	if model != nil {
+		check.Name = model.Check
+	}
+	j.Result.Verdict, j.Result.Checks = verdict, []history.Check{check}
+}
+
+// judgingBytes is about what the models and the engine need for each operation, before any search.
+const judgingBytes = 200
+
+func (j *FileJudgement) judge(ctx context.Context, budget Budget) {
+	h := j.read
+	j.Warnings = h.Warnings
+	if h.Succeeded == 0 {
+		j.conclude(h.Model, history.Unknown, nothingSucceeded)
+		return
+	}
+	memory := budget.Memory - h.Bytes - judgingBytes*int64(len(h.Ops))
+	if memory < 0 {
+		j.conclude(h.Model, history.Unknown, "There is no judgement, as the memory budget is too small for so many operations.")
+		return
+	}
+	trial := models.Trial{Model: h.Model, History: h, Keys: h.Keys, Initial: h.Initial, Memory: memory, Jobs: budget.Jobs, Hasty: true}
+	outcomes := trial.Judge(ctx)
+	failed := 0
+	for key, o := range outcomes {
+		for _, f := range o.Findings {
+			j.Result.Findings = append(j.Result.Findings, h.Finding(key, f))
+		}
+		if failed += min(1, len(o.Findings)); o.Note != "" && len(j.Result.Notes) == 0 {
+			j.Result.Notes = []string{h.OnKey(key, o.Note)}
+		}
+	}
+	switch unknown := unjudged(outcomes, h.KeyName); {
+	case failed > 0:
+		j.conclude(h.Model, history.Failed, h.Failure(j.Result.Findings, failed))
+		j.Warnings = append(j.Warnings, h.Doubts(j.Result.Findings)...)
+	case unknown != "":
+		j.conclude(h.Model, history.Unknown, unknown)
+	default:
+		j.conclude(h.Model, history.Passed, h.Success())
+	}
+}

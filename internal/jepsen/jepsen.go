@@ -1,0 +1,131 @@
+// Package jepsen reads and writes histories in the formats of Jepsen and its
+// checkers: EDN, JSON, JSON Lines, the Jepsen log and history.txt.
+//
+// Its key decision is to hold one entry of the text at a time. An entry is
+// parsed from memory, and parsed again with more input if it did not fit, so
+// the grammars know nothing of streams and a file of any length needs one buffer.
+package jepsen
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/shakedown-testbed/shakedown/history"
+)
+
+// The limits on an entry. Real files stay far below them.
+const (
+	MaxDepth = 256      // collections inside one another
+	MaxEntry = 64 << 20 // bytes
+)
+
+// ErrMemory is the error of a history that does not fit in the memory it was given.
+var ErrMemory = errors.New("the memory budget ran out")
+
+// Error is a fault in the input.
+type Error struct {
+	Line  int // zero if it concerns the whole file
+	Cause string
+}
+
+func (e *Error) Error() string {
+	if e.Line == 0 {
+		return e.Cause
+	}
+	return fmt.Sprintf("line %d: %s", e.Line, e.Cause)
+}
+
+func errorAt(line int32, format string, args ...any) error {
+	return &Error{int(line), fmt.Sprintf(format, args...)}
+}
+
+// Place is where an entry stands in its file. Both numbers count from 1.
+type Place struct{ Entry, Line int32 }
+
+// Op is an invocation and its completion.
+type Op struct {
+	F string // in lower case
+	// Value is the invocation's value, and Result that of a completion that is ok.
+	Value, Result history.Value
+	Key           history.Value // the entry's key field, if any
+	Outcome       history.Outcome
+	Began, Ended  Place // Ended is zero for an operation that is Pending
+	Process       int32 // an index into File.Processes
+	// Unanswered reports an ok that has :timed-out in place of its value.
+	Unanswered bool
+}
+
+// File is the operations of a history's clients, in order of invocation.
+type File struct {
+	Format    Format
+	Ops       []Op
+	Processes []string
+	Warnings  []string
+	// Crowded reports that entries share lines, so that a line alone does not find one.
+	Crowded bool
+	// Unended is the last line, if it ends in a value that would look the same cut short.
+	Unended int32
+	Bytes   int64 // about how much memory all this takes
+}
+
+// Format is the syntax of a history.
+type Format string
+
+// The formats. JSON is read with or without its array; the last two are only read.
+const (
+	EDN       Format = "edn"
+	JSON      Format = "json"
+	JSONLines Format = "jsonl"
+	Log       Format = "log"
+	Columns   Format = "history.txt"
+)
+
+// Read reads a history in any format, compressed with gzip or not. Its error
+// is an *Error, ErrMemory, the context's, or r's.
+func Read(ctx context.Context, r io.Reader, memory int64) (*File, error) {
+	in, err := open(ctx, r)
+	if err != nil {
+		return nil, err
+	}
+	rd := &reader{in: in, memory: memory, names: map[string]string{}}
+	rd.restart(sniff(in.rest()))
+	if rd.file.Format == Columns {
+		err = rd.readLines()
+	} else {
+		err = rd.readEntries()
+	}
+	switch {
+	case err != nil:
+		return nil, err
+	case rd.last.Entry == 0 && len(rd.file.Warnings) > 0:
+		return nil, errorAt(in.line, "the file ends before its first entry does")
+	case rd.last.Entry == 0:
+		return nil, &Error{Cause: "the history is empty"}
+	case in.cut && len(rd.file.Warnings) == 0:
+		rd.warnCut(in.line)
+	}
+	return rd.file, nil
+}
+
+// ParseValue reads one value, in EDN or JSON, as it would be read from a file
+// of the given format. A bare word is a string.
+func ParseValue(text string, format Format) (history.Value, error) {
+	p := parser{src: []byte(text), final: true, asJSON: format == JSON}
+	v, err := p.edn(true)
+	if err == nil {
+		if _, end := p.peek(); end == nil {
+			err = errors.New("it is more than one value")
+		}
+	}
+	if errors.Is(err, errShort) {
+		err = errors.New("it is not a whole value")
+	}
+	if word, ok := v.AsLiteral(); ok && isLetter(word[0]) && word != "true" && word != "false" {
+		if v = history.Text(word); word == "null" {
+			v = history.Value{}
+		}
+	}
+	return v, err
+}

@@ -1,0 +1,181 @@
+package jepsen
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/shakedown-testbed/shakedown/history"
+)
+
+// lineReader reads a history with one entry to a line. It takes it for
+// history.txt until a line shows that it is a log; in a log, what came before
+// was other output, so it starts again.
+type lineReader struct {
+	*reader
+	fault     error  // the first line that is not history.txt
+	prefix    []byte // of the last logged operation
+	valueless bool   // a whole line has had no value
+	spills    bool   // the last entry may have an error
+}
+
+func (r *reader) readLines() error {
+	lines := lineReader{reader: r}
+	for {
+		rest := r.in.rest()
+		n := bytes.IndexByte(rest, r.in.newline)
+		if n < 0 && !r.in.ended {
+			if err := r.in.more(); err != nil {
+				return err
+			}
+			continue
+		}
+		var err error
+		if n >= 0 {
+			err = lines.take(rest[:n], true)
+		} else if err = lines.take(rest, false); err == nil {
+			return lines.fault
+		}
+		if err != nil {
+			return err
+		}
+		r.in.consume(n + 1)
+	}
+}
+
+// take reads a line, which is whole if it has a line end.
+func (r *lineReader) take(line []byte, whole bool) error {
+	line = bytes.TrimRight(bytes.TrimPrefix(line, []byte("\uFEFF")), " \r\x1a")
+	columns, isLogged := logged(line)
+	switch text := bytes.TrimSpace(line); {
+	case isLogged:
+		if r.file.Format != Log {
+			r.restart(Log)
+			r.fault = nil
+		}
+		r.prefix = append(r.prefix[:0], line[:len(line)-len(columns)]...)
+		return r.columns(columns, whole)
+	case len(text) == 0 || text[0] == ';' || text[0] == '#':
+	case r.file.Format == Log:
+		if !whole && (bytes.HasPrefix(r.prefix, line) || bytes.HasPrefix(line, r.prefix)) {
+			r.warnCut(r.in.line)
+		}
+	case r.fault == nil:
+		r.fault = r.columns(line, whole)
+		if !errors.As(r.fault, new(*Error)) {
+			return r.fault
+		}
+		// An error that Jepsen printed over several lines is no operation.
+		if process, rest := column(line); r.entry.kind == nil && r.spills && !isProcess(process) && !isKind(first(column(rest))) {
+			r.fault = nil
+		}
+	}
+	return nil
+}
+
+func first(column, _ []byte) []byte { return column }
+
+// column cuts off the first column.
+func column(line []byte) (column, rest []byte) {
+	line = bytes.TrimLeft(line, " \t\u00a0")
+	if n := bytes.IndexAny(line, " \t\u00a0"); n >= 0 {
+		return line[:n], line[n:]
+	}
+	return line, nil
+}
+
+func isProcess(column []byte) bool {
+	if len(column) == 0 {
+		return false
+	}
+	_, isNumber := smallInt(column)
+	return isNumber || isNemesis(bare(column))
+}
+
+func isKind(column []byte) bool {
+	_, ok := outcomeOf(bare(column))
+	return ok
+}
+
+// logged returns the columns of a line on which Jepsen logged an operation. What
+// stands before and just after the logger's name differs from version to version.
+func logged(line []byte) (columns []byte, ok bool) {
+	for rest := line; len(rest) > 0; {
+		var word []byte
+		word, rest = column(rest)
+		if word = bytes.TrimSuffix(word, []byte(":")); !is(word, "jepsen.util") && !is(word, "jepsen.print") {
+			continue
+		}
+		if dash, after := column(rest); string(dash) == "-" {
+			rest = after
+		}
+		process, after := column(rest)
+		kind, _ := column(after)
+		return rest, len(kind) > 0 && (isProcess(process) && (kind[0] == ':' || isKind(kind)) || kind[0] == ':' && isKind(kind))
+	}
+	return nil, false
+}
+
+// columns reads process, type, function and value, and ignores the error that may follow.
+func (r *lineReader) columns(line []byte, whole bool) error {
+	e := &r.entry
+	*e = entry{}
+	process, rest := column(line)
+	kind, rest := column(rest)
+	f, rest := column(rest)
+	if r.last.Entry == 0 && is(bare(process), "process") && is(bare(kind), "type") {
+		return nil // a header
+	}
+	err := r.value(process, kind, f, rest)
+	hasValue := len(bytes.TrimSpace(rest)) > 0
+	if !whole && r.last.Entry > 0 {
+		word, _ := e.value.AsLiteral()
+		if r.in.cut || err != nil || !hasValue && !r.valueless || slices.Contains([]string{"n", "ni", "-"}, word) {
+			r.warnCut(r.in.line)
+			return nil
+		}
+		if _, isInt := e.value.AsInt(); (isInt || word != "") && r.parser.pos == len(rest) {
+			r.file.Unended = r.in.line
+		}
+	}
+	if err != nil {
+		return err
+	}
+	outcome, _ := outcomeOf(bare(kind))
+	r.valueless = r.valueless || !hasValue
+	r.spills = outcome == history.Fail || outcome == history.Info
+	return r.add(e)
+}
+
+// value fills in the entry. It does not read the value of one that failed or is the nemesis's, which may be anything.
+func (r *lineReader) value(process, kind, f, rest []byte) error {
+	outcome, known := outcomeOf(bare(kind))
+	switch {
+	case !known && r.last.Entry == 0 && r.file.Format != Log:
+		return errorAt(r.in.line, "this is not a history: expected EDN, JSON, a Jepsen log, or the columns process, type, function and value")
+	case !known:
+		return unknownType(r.in.line, kind)
+	case len(f) == 0:
+		return errorAt(r.in.line, "this line has no function")
+	}
+	e := &r.entry
+	e.process, e.kind, e.f = process, kind, f
+	r.point(rest, true)
+	if outcome == history.Fail || outcome == history.Info || isNemesis(bare(process)) || len(bytes.TrimSpace(rest)) == 0 {
+		return nil
+	}
+	var err error
+	switch e.value, err = r.parser.edn(true); {
+	case errors.Is(err, ErrMemory) || r.in.ctx.Err() != nil:
+		return errors.Join(err, r.in.ctx.Err())
+	case errors.Is(err, errShort):
+		return errorAt(r.in.line, "the value is not closed on its line")
+	case err != nil:
+		return &Error{int(r.in.line), fmt.Sprint(err)}
+	}
+	if word, _ := e.value.AsLiteral(); is([]byte(word), ":timed-out") && outcome == history.OK {
+		e.value, e.unanswered = history.Value{}, true
+	}
+	return nil
+}

@@ -1,0 +1,150 @@
+package jepsen
+
+import (
+	"bytes"
+	"fmt"
+	"math"
+	"strings"
+	"unsafe"
+
+	"github.com/shakedown-testbed/shakedown/history"
+)
+
+// reader pairs entries into operations.
+type reader struct {
+	in     *input
+	parser parser
+	entry  entry
+	memory int64
+
+	file      *File
+	last      Place
+	processes map[string]int32
+	open      []int32           // by process: its operation with no completion yet, or -1
+	names     map[string]string // functions, by their spelling
+}
+
+func (r *reader) restart(format Format) {
+	r.file, r.last, r.processes, r.open = &File{Format: format}, Place{}, map[string]int32{}, nil
+	r.parser = parser{asJSON: format == JSON, check: r.check}
+}
+
+// point sets the parser to the start of src.
+func (r *reader) point(src []byte, final bool) {
+	p := &r.parser
+	p.src, p.pos, p.final, p.depth, p.items, p.bytes = src, 0, final, 0, p.items[:0], 0
+}
+
+// check returns why the reading cannot go on, if it cannot.
+func (r *reader) check() error {
+	// An entry's values are held twice while it is parsed, and so are the operations while their slice grows.
+	if r.file.Bytes+2*r.parser.bytes+int64(cap(r.in.buf)) > r.memory || r.last.Entry == math.MaxInt32 {
+		return ErrMemory
+	}
+	return r.in.ctx.Err()
+}
+
+func (r *reader) warnCut(line int32) {
+	r.file.Warnings = append(r.file.Warnings, fmt.Sprintf("the file is cut off at line %d, so it is judged only up to there", line))
+}
+
+// outcomeOf returns the outcome that a type stands for. That of an invocation is Pending.
+func outcomeOf(kind []byte) (history.Outcome, bool) {
+	for _, outcome := range [...]history.Outcome{history.OK, history.Fail, history.Info} {
+		if is(kind, string(outcome)) {
+			return outcome, true
+		}
+	}
+	return history.Pending, is(kind, "invoke")
+}
+
+func unknownType(line int32, kind []byte) error {
+	return errorAt(line, "the type is %.40q, but must be invoke, ok, fail or info", kind)
+}
+
+func isNemesis(process []byte) bool {
+	const nemesis = "nemesis"
+	return len(process) >= len(nemesis) && is(process[:len(nemesis)], nemesis)
+}
+
+func absent(name []byte) bool { return len(name) == 0 || is(name, "nil") || is(name, "null") }
+
+// add takes the entry that stands at the input's position.
+func (r *reader) add(e *entry) error {
+	if err := r.check(); err != nil {
+		return err
+	}
+	line := r.in.line
+	r.file.Crowded = r.file.Crowded || line == r.last.Line
+	r.last = Place{r.last.Entry + 1, line}
+	e.process, e.kind, e.f = bare(e.process), bare(e.kind), bare(e.f)
+	outcome, known := outcomeOf(e.kind)
+	switch {
+	case isNemesis(e.process):
+		return nil
+	case absent(e.process):
+		return errorAt(line, "this entry has no process: each needs a process, a type and an f")
+	case absent(e.kind):
+		return errorAt(line, "this entry has no type: it must be invoke, ok, fail or info")
+	case !known:
+		return unknownType(line, e.kind)
+	}
+	r.file.Bytes += r.parser.bytes
+	if outcome == history.Pending {
+		return r.invoke(e, r.process(e.process))
+	}
+	return r.complete(e, r.process(e.process), outcome)
+}
+
+func (r *reader) process(name []byte) int32 {
+	n, ok := r.processes[string(name)]
+	if !ok {
+		n = int32(len(r.open))
+		r.file.Processes, r.open = append(r.file.Processes, string(name)), append(r.open, -1)
+		r.processes[r.file.Processes[n]] = n
+		r.file.Bytes += 96 + int64(len(name))
+	}
+	return n
+}
+
+func (r *reader) function(spelling []byte) string {
+	f, ok := r.names[string(spelling)]
+	if !ok {
+		f = strings.ToLower(string(spelling))
+		r.names[string(spelling)] = f
+		r.file.Bytes += 96 + 2*int64(len(f))
+	}
+	return f
+}
+
+func (r *reader) invoke(e *entry, process int32) error {
+	if absent(e.f) {
+		return errorAt(r.last.Line, "this invocation has no function f")
+	}
+	if open := r.open[process]; open >= 0 {
+		return errorAt(r.last.Line, "process %.40s invokes an operation while its last, of line %d, has no completion: a process does one thing at a time",
+			e.process, r.file.Ops[open].Began.Line)
+	}
+	r.open[process] = int32(len(r.file.Ops))
+	r.file.Ops = append(r.file.Ops, Op{F: r.function(e.f), Value: e.value, Key: e.key, Began: r.last, Process: process})
+	r.file.Bytes += 2 * int64(unsafe.Sizeof(Op{}))
+	return nil
+}
+
+func (r *reader) complete(e *entry, process int32, outcome history.Outcome) error {
+	if r.open[process] < 0 {
+		return errorAt(r.last.Line, "this %s of process %.40s is a completion with no invocation: is an earlier entry missing?", bytes.ToLower(e.kind), e.process)
+	}
+	op := &r.file.Ops[r.open[process]]
+	if !absent(e.f) && r.function(e.f) != op.F {
+		return errorAt(r.last.Line, "process %.40s completes %.40q, but on line %d it invoked %.40q", e.process, e.f, op.Began.Line, op.F)
+	}
+	r.open[process], op.Ended, op.Outcome = -1, r.last, outcome
+	if op.Key.IsNil() {
+		op.Key = e.key
+	}
+	if outcome == history.OK {
+		op.Result, op.Unanswered = e.value, e.unanswered
+	}
+	return nil
+}

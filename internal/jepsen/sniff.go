@@ -1,0 +1,42 @@
+package jepsen
+
+import (
+	"bytes"
+	"errors"
+	"regexp"
+)
+
+// jsonKey tells {"f": 1} from an EDN map with a string key, in which a colon begins a keyword.
+var jsonKey = regexp.MustCompile(`^\{\s*"(?:[^"\\]|\\.)*"(?::|\s+:(?:[\s"\[{\d-]|true|false|null))`)
+
+// sniff returns the format of a file that begins with head. It leaves a log to be told from history.txt by its lines.
+func sniff(head []byte) Format {
+	p := parser{src: head}
+	c, err := p.peek()
+	if err == nil && (c == '[' || c == '(') {
+		p.pos++
+		if c, err = p.peek(); c == ']' || c == ')' || errors.Is(err, errShort) {
+			return EDN
+		}
+	}
+	rest := head[p.pos:]
+	switch tagged := c == '#' && len(rest) > 1 && (isLetter(rest[1]) || rest[1] == ':'); {
+	case err != nil:
+		return EDN
+	case c != '{' && !tagged || hasLoggedOp(head):
+		return Columns
+	case jsonKey.Match(rest):
+		return JSON
+	}
+	return EDN
+}
+
+// hasLoggedOp reports whether a line of head is a logged operation, and not a string that quotes one.
+func hasLoggedOp(head []byte) bool {
+	for line := range bytes.Lines(head) {
+		if columns, ok := logged(line); ok && !bytes.ContainsAny(line[:len(line)-len(columns)], `";`) {
+			return true
+		}
+	}
+	return false
+}
