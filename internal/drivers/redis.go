@@ -208,18 +208,28 @@ func (d *redisDriver) update(ctx context.Context, op Op) (nodes.Reply, error) {
 		}
 		return swapped(false), nil
 	}
-	if wait != nil {
-		// The master has applied the update, whatever WAIT says.
-		if replicas, err := wait.Int(); err != nil {
-			return info("WAIT: " + err.Error()), nil
-		} else if replicas < d.config.Wait {
-			return info(fmt.Sprintf("only %d of %d replicas acknowledged", replicas, d.config.Wait)), nil
-		}
+	if doubt := d.unreplicated(wait); doubt != "" {
+		return info(doubt), nil // no failure: the master has applied the update, whatever WAIT says
 	}
 	if op.F == history.Append {
 		return ok(redisValue(answer.Val())), nil
 	}
 	return ok(history.Value{}), nil
+}
+
+// unreplicated says why the answer to a WAIT, if there was one, is not good enough.
+func (d *redisDriver) unreplicated(wait *redis.Cmd) string {
+	if wait == nil {
+		return ""
+	}
+	replicas, err := wait.Int()
+	switch {
+	case err != nil:
+		return "WAIT: " + err.Error()
+	case replicas < d.config.Wait:
+		return fmt.Sprintf("only %d of %d replicas acknowledged", replicas, d.config.Wait)
+	}
+	return ""
 }
 
 // redisRefused reports whether an error means that the command never ran: it

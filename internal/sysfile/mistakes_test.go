@@ -33,14 +33,14 @@ func TestMistakesNameTheirLine(t *testing.T) {
 		{least + "command: [kv, --id={{name}}]", "needs quotes if"},
 		{least + "env: [A=1]", ":3: env must be a mapping"},
 
-		{least + "env:\n A: x{{nmae}}", `:4: unknown placeholder "nmae": use {{name}}`},
+		{least + "env:\n A: x{{host}}", `:4: unknown placeholder "host": use {{name}}`},
 		{least + "env:\n A: x{{.Name}}", `:4: unknown placeholder "Name"`},
 		{least + "env:\n A: x{{name", ":4: cannot fill in a placeholder: unclosed action"},
 		{least + "env:\n A: x{{option \"b\"}}", `:4: cannot fill in a placeholder: there is no option "b"`},
 		{least + "env:\n A: x{{peers \",\"}}", ":4: cannot fill in a placeholder: a list of nodes takes a pattern"},
 		{least + "env:\n A: x{{if eq number 3}}{{option \"b\"}}{{end}}", `:4: cannot fill in a placeholder: there is no option "b"`},
 		{least + "env:\n A: x{{range 999999999}}0123456789{{end}}", ":4: filled in, it is over 2 MiB"},
-		{least + "files:\n /a: |\n  one\n  two\n  {{adress}}", `:7: unknown placeholder "adress"`},
+		{least + "files:\n /a: |\n  one\n  two\n  {{ip}}", `:7: unknown placeholder "ip"`},
 
 		{least + "files:\n kv.conf: x", `:4: "kv.conf" is not the full path of a file`},
 		{least + "files:\n /a:\n  from: absent.conf", ":5: cannot copy "},
