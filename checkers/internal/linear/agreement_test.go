@@ -79,7 +79,7 @@ func TestAgreesWithPorcupine(t *testing.T) {
 const patience = 50_000
 
 func agree(t *testing.T, seed uint64, h *oracle.History, counts map[string]int) {
-	want, _ := h.Porcupine(oracle.After(patience))
+	want := h.Porcupine()(oracle.After(patience))
 	if want == porcupine.Unknown {
 		counts["too hard for Porcupine"]++
 		return
@@ -101,7 +101,7 @@ func agree(t *testing.T, seed uint64, h *oracle.History, counts map[string]int) 
 	verdict := h.Refutes(f.Ops, oracle.After(patience/10))
 	if verdict == porcupine.Unknown {
 		counts["refuted only alone"]++
-		verdict, _ = h.Only(f.Ops).Porcupine(oracle.After(1000 * patience))
+		verdict = h.Only(f.Ops).Porcupine()(oracle.After(1000 * patience))
 	}
 	if verdict != porcupine.Illegal {
 		t.Fatalf("seed %d: the counterexample %v (%s) has a legal order in\n%s", seed, f.Ops, f.Text, h)

@@ -23,6 +23,8 @@ type Shape struct {
 	Fail float64 // the share of operations that fail
 	// Refusals lets a cas that failed say that it found another value, as in a run.
 	Refusals bool
+	// Rare gives one write, nine tenths of the way in, a value that no other has.
+	Rare bool
 }
 
 // generator is a correct service and its clients.
@@ -67,6 +69,8 @@ func (s Shape) Generate(rng *rand.Rand) *History {
 	}
 	return g.h
 }
+
+const rare = 1 << 40
 
 func (g *generator) value() history.Value {
 	if g.Values > 0 {
@@ -114,6 +118,9 @@ func (g *generator) request(op *Op) (string, history.Value) {
 		return history.CAS, history.List(old, g.value())
 	case reads:
 		return history.Read, none
+	case g.Rare && 10*len(g.h.Ops) >= 9*g.Ops:
+		g.Rare = false
+		return history.Write, history.Int(rare)
 	case g.Model == history.RegisterModel:
 		return history.Write, g.value()
 	}
@@ -139,7 +146,7 @@ func (g *generator) serve(i int) {
 	switch op := &g.h.Ops[i]; {
 	case g.rng.Float64() < g.Fail:
 		op.Outcome = history.Fail
-	case !op.reads() && g.rng.Float64() < g.Info:
+	case !op.reads() && number(op.Arg) != rare && g.rng.Float64() < g.Info:
 		op.Outcome = history.Info
 		if fate := g.rng.IntN(4); fate < 2 {
 			g.apply(op)

@@ -11,7 +11,6 @@ import (
 	"math"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/anishathalye/porcupine"
 
@@ -46,13 +45,11 @@ func (h *History) Judge(ctx context.Context, memory int64, jobs int) []models.Ou
 	return t.Judge(ctx)
 }
 
-// Porcupine returns Porcupine's verdict on h, and the time that it took once
-// the operations were in its form. It asks tired before each step whether to give up.
-func (h *History) Porcupine(tired func() bool) (porcupine.CheckResult, time.Duration) {
+// Porcupine puts h into Porcupine's form, and returns the check of it. Unless
+// tired is nil, the check asks it before each step whether to give up.
+func (h *History) Porcupine() func(tired func() bool) porcupine.CheckResult {
 	ops := h.operations(nil)
-	began := time.Now()
-	verdict := specs[h.Model].check(spec.exact, ops, tired)
-	return verdict, time.Since(began)
+	return func(tired func() bool) porcupine.CheckResult { return specs[h.Model].check(spec.exact, ops, tired) }
 }
 
 // Refutes returns Illegal if Porcupine finds no legal order of the operations in

@@ -64,7 +64,7 @@ func byKey(ops []porcupine.Operation) [][]porcupine.Operation {
 func (s spec) check(model func(spec, func() bool) porcupine.Model, ops []porcupine.Operation, tired func() bool) porcupine.CheckResult {
 	var gaveUp atomic.Bool
 	legal := porcupine.CheckOperations(model(s, func() bool {
-		if tired() {
+		if tired != nil && tired() {
 			gaveUp.Store(true)
 			return true
 		}

@@ -7,6 +7,7 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"path/filepath"
 	"runtime/debug"
 	"slices"
 	"strings"
@@ -97,7 +98,7 @@ func isHistoryFile(arg string) bool {
 	if arg == "-" || err == nil && !info.IsDir() && !info.Mode().IsRegular() {
 		return true
 	}
-	return err == nil && !info.IsDir() && arg != "latest" && !isRunFile(arg)
+	return err == nil && !info.IsDir() && arg != "latest" && filepath.Ext(arg) != ".db" && !isRunFile(arg)
 }
 
 // isRunFile looks for bbolt's magic number, which follows the first page's header.
