@@ -1,4 +1,4 @@
-.PHONY: test lint mutants
+.PHONY: test lint mutants bench fuzz dist
 
 # Protocols and the simulator run on one goroutine, and their tests simulate hours: the race
 # detector would slow them tenfold and could find nothing. Every other package runs under it.
@@ -16,3 +16,19 @@ lint:
 
 mutants:
 	go run ./internal/mutants
+
+bench:
+	go run ./checkers/internal/bench
+	go test ./internal/sim -run '^$$' -bench . -benchtime 5x
+
+FUZZTIME ?= 2m
+
+fuzz:
+	go test ./internal/jepsen -run '^$$' -fuzz '^FuzzRead$$' -fuzztime $(FUZZTIME)
+	go test ./internal/jepsen -run '^$$' -fuzz '^FuzzValue$$' -fuzztime $(FUZZTIME)
+	go test ./checkers -run '^$$' -fuzz '^FuzzJudgeFile$$' -fuzztime $(FUZZTIME)
+
+VERSION ?= 0.1.0
+
+dist:
+	bash internal/build/dist.sh $(VERSION) dist

@@ -2,6 +2,7 @@ package checkers
 
 import (
 	"fmt"
+	"time"
 
 	"github.com/shakedown-testbed/shakedown/history"
 )
@@ -73,6 +74,9 @@ func checkLedger(t *trial) report {
 		if op.Outcome != history.Pending {
 			f.At = op.Completed // the faults that matter are those around the append
 		}
+		if kind == "lost" {
+			f.Text += nextFault(t.h, op.Completed)
+		}
 		r.findings = append(r.findings, f)
 	}
 	if unread > 0 {
@@ -80,6 +84,20 @@ func checkLedger(t *trial) report {
 	}
 	r.summary = fmt.Sprintf("The final reads hold each of %s once, and nothing twice or from nowhere.", count(acknowledged, "acknowledged append"))
 	return r
+}
+
+// nextFault names the first fault after a time at which none was in force: what
+// is acknowledged in a calm is lost to what comes next.
+func nextFault(h *history.History, after time.Duration) string {
+	for _, w := range h.Windows {
+		if w.Asked > after {
+			return fmt.Sprintf(" The next fault was %v, at %s.", w, at(w.Asked))
+		}
+		if w.Ended >= after {
+			break
+		}
+	}
+	return ""
 }
 
 func ledgerFinding(read *history.Op, kind string, ops []int, text string) history.Finding {

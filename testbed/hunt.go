@@ -48,7 +48,7 @@ func (s Settings) jobs(backend string) int {
 
 func newSummary(plan *history.Plan, own *Subject) *Summary {
 	s := &Summary{Findings: []*Group{}, Marks: map[string]int{}}
-	subject, _ := findSubject(plan.System, own) // the plan was made from it
+	subject, _ := planSubject(plan, own) // the plan was made from it
 	for _, mark := range subject.System.Marks {
 		s.Marks[mark.Name] = 0
 	}

@@ -1,8 +1,102 @@
+# The default suite: every built-in system on every backend that it runs on.
+# A case passes if no seed fails or is excused, unless it says otherwise.
 cases:
-  - {name: psr-n, system: psr-n}
+  # Replicated services.
+  - {system: psr-c, faults: all}
+  - {system: psr-n, faults: all}
+  - {system: psr-d, faults: all}
+  - {system: psr-c, nodes: 3, workload: ledger}
+  - {system: psr-n, workload: ledger, faults: [kill, pause, partition]}
+  - {system: psr-d, nodes: 4, workload: ledger, faults: all}
+  - {system: psr-n, workload: lottery}
+  - {system: psr-d, options: {membership: timeout}, faults: [kill, kill-all]}
+
+  # Itinerant agents.
+  - {system: nap, workload: tour}
+  - {system: nap, workload: fanout}
+  - {system: nap, workload: license}
+  - {system: nap, options: {optimistic: true}}
+  - {system: nap, faults: all, allow: excused}
+  - {system: sync-rep}
+  - {system: async-rep}
+  - {system: lazy-rep}
+  - {system: sync-rep, options: {k: 2}, faults: [kill, pause, partition]}
+  - {system: async-rep, options: {k: 2}, faults: [kill, pause, partition]}
+  - {system: lazy-rep, options: {k: 2}, faults: [kill, pause, partition]}
+
+  # Voting by agents.
+  - {system: marp, faults: all}
+  - {system: marp, nodes: 3, workload: ledger}
+  - {system: marp, nodes: 4, options: {reads: quorum}}
+
+  # Known flaws. If one stops showing, the testbed has gone blind.
   - name: psr split brain
     system: psr-n
     options: {membership: timeout}
     faults: [partition]
     expect: excused
     check: partition
+  - name: psr-d on a service that is not deterministic
+    system: psr-d
+    workload: lottery
+    expect: excused
+    check: converged
+  - name: psr-d as published
+    system: psr-d
+    options: {variant: published}
+    expect: fail
+    check: agreed-order
+  - name: nap double execution
+    system: nap
+    faults: [partition]
+    expect: excused
+    check: actions
+  - name: sync-rep as published
+    system: sync-rep
+    options: {variant: published}
+    faults: [kill]
+    expect: fail
+  - name: marp deadlock as published
+    system: marp
+    options: {variant: published}
+    faults: none
+    expect: fail
+    check: termination
+
+  # Containers. A busy machine can stall a node that the nemesis left alone,
+  # so a system that assumes no false suspicion may be excused here.
+  - {system: psr-c, backend: docker, duration: 15s}
+  - {system: psr-n, backend: docker, duration: 15s, faults: [kill, pause, partition]}
+  - {system: psr-d, backend: docker, duration: 15s, faults: all}
+  - {system: nap, backend: docker, duration: 15s, allow: excused}
+  - {system: sync-rep, backend: docker, duration: 15s}
+  - {system: async-rep, backend: docker, duration: 15s}
+  - {system: lazy-rep, backend: docker, duration: 15s}
+  - {system: marp, backend: docker, duration: 15s}
+  - name: psr split brain in containers
+    system: psr-n
+    backend: docker
+    duration: 15s
+    options: {membership: timeout}
+    faults: [partition]
+    expect: excused
+    within: 5
+
+  # Real servers, where their programs are on PATH.
+  - {system: etcd, faults: [kill, pause, partition]}
+  - {system: redis-sentinel, faults: none, duration: 10s}
+  - name: etcd serializable reads are stale
+    system: etcd
+    options: {reads: serializable}
+    faults: [partition]
+    duration: 40s
+    expect: fail
+    check: linearizable
+    within: 5
+  - name: redis-sentinel loses acknowledged writes
+    system: redis-sentinel
+    faults: [partition]
+    duration: 40s
+    expect: fail
+    check: exactly-once
+    within: 5

@@ -74,7 +74,7 @@ func Parse(name string, r io.Reader) (*File, error) {
 		case errors.Is(err, io.EOF):
 			return &File{name: name, root: root}, nil
 		case err != nil:
-			return nil, fmt.Errorf("%s is not valid YAML: %s", name, strings.TrimPrefix(err.Error(), "yaml: "))
+			return nil, syntaxError(name, data, err)
 		case document.Content[0].Tag == "!!null":
 		case root != nil:
 			return nil, fmt.Errorf("%s:%d: a second document begins here: keep one to a file", name, document.Line)
