@@ -63,6 +63,7 @@ type Fault struct {
 	Flap time.Duration `json:"flap,omitempty"`
 
 	// Amount is the added latency of a Delay, or the jump of a Clock, which may be negative.
+	// For a KillAll, it is how long before the others the target dies, and restarts.
 	Amount time.Duration `json:"amount,omitempty"`
 	// Rate is the share of packets that a Loss drops, or a Clock's drift: 0.1 runs 10% fast.
 	Rate float64 `json:"rate,omitempty"`

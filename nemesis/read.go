@@ -30,6 +30,7 @@ type Script struct {
 // The keys that each kind of fault takes, beyond those that all do.
 var extraKeys = map[history.FaultKind][]string{
 	history.Partition:  {"shape", "sides", "flap"},
+	history.KillAll:    {"amount"},
 	history.Delay:      {"amount"},
 	history.Loss:       {"rate"},
 	history.Clock:      {"amount", "rate"},
@@ -79,6 +80,8 @@ func (t Target) readFault(entry yamlfile.Value, rng *rand.Rand) history.Fault {
 	switch f.Kind {
 	case history.Partition:
 		t.readShape(&f, in)
+	case history.KillAll:
+		f.Amount = in["amount"].Duration(0, time.Minute)
 	case history.Delay:
 		f.Amount = in["amount"].Require("100ms").Duration(time.Microsecond, time.Minute)
 	case history.Loss:

@@ -161,6 +161,11 @@ func (p *planner) draw(kind history.FaultKind, at time.Duration) history.Fault {
 		if rng.Float64() < p.flapping {
 			f.For, f.Flap = p.long(2*time.Second), pick(rng, between(rng, 30*ms, 300*ms), between(rng, 300*ms, 1200*ms))
 		}
+	case history.KillAll:
+		// The first node to die is the first back, with a disk that is out of date.
+		if f.Mark == "" && rng.IntN(2) == 0 {
+			f.Amount = between(rng, 100*ms, 2500*ms)
+		}
 	case history.Delay:
 		f.Amount = pick(rng, between(rng, 5*ms, 50*ms), between(rng, 50*ms, 400*ms), between(rng, 400*ms, 1500*ms))
 	case history.Loss:

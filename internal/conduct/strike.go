@@ -93,11 +93,15 @@ func (c *Conductor) change(s *strike, done func()) {
 	case history.Kill, history.KillAll:
 		targets := c.h.Windows[s.window].Nodes
 		done = join(targets.Len(), done)
+		act := c.kill
+		if s.lifting {
+			act = c.restart
+		}
 		for node := range targets.All() {
-			if s.lifting {
-				c.restart(node, done)
+			if headStart := s.fault.Amount; headStart > 0 && node != s.target {
+				c.after(headStart, func() { act(node, done) })
 			} else {
-				c.kill(node, done)
+				act(node, done)
 			}
 		}
 	case history.Pause:
