@@ -20,9 +20,16 @@ cases:
   - {system: sync-rep}
   - {system: async-rep}
   - {system: lazy-rep}
-  - {system: sync-rep, options: {k: 2}, faults: [kill, pause, partition]}
-  - {system: async-rep, options: {k: 2}, faults: [kill, pause, partition]}
-  - {system: lazy-rep, options: {k: 2}, faults: [kill, pause, partition]}
+  # With a short time-out, an agent must go on during most faults.
+  - {system: sync-rep, nodes: 7, rate: 1, options: {k: 1, timeout: 200ms}}
+  - {system: async-rep, nodes: 7, rate: 1, options: {k: 1, timeout: 200ms}}
+  - {system: lazy-rep, nodes: 7, rate: 1, options: {k: 1, timeout: 200ms}}
+  - {system: sync-rep, nodes: 3, workload: fanout, options: {k: 1}, faults: all}
+  - {system: async-rep, nodes: 3, workload: license, options: {k: 1}, faults: all}
+  - {system: lazy-rep, nodes: 3, workload: fanout, options: {k: 1}, faults: all}
+  - {system: sync-rep, options: {crash-chance: 0.1}}
+  # Many stages overlap.
+  - {system: lazy-rep, options: {k: 3, move-time: 300ms, stage-time: 0s}}
 
   # Voting by agents.
   - {system: marp, faults: all}
@@ -51,11 +58,24 @@ cases:
     faults: [partition]
     expect: excused
     check: actions
-  - name: sync-rep as published
+  - name: sync-rep blocks as published
     system: sync-rep
     options: {variant: published}
     faults: [kill]
     expect: fail
+    check: termination
+  - name: sync-rep doubles a stage as published
+    system: sync-rep
+    options: {variant: published, votes: again}
+    faults: [kill]
+    expect: fail
+    check: exactly-once
+  - name: lazy-rep blocks as published
+    system: lazy-rep
+    options: {variant: published}
+    faults: [kill]
+    expect: fail
+    check: termination
   - name: marp deadlock as published
     system: marp
     options: {variant: published}
@@ -70,8 +90,8 @@ cases:
   - {system: psr-d, backend: docker, duration: 15s, faults: all}
   - {system: nap, backend: docker, duration: 15s, allow: excused}
   - {system: sync-rep, backend: docker, duration: 15s}
-  - {system: async-rep, backend: docker, duration: 15s}
-  - {system: lazy-rep, backend: docker, duration: 15s}
+  - {system: async-rep, backend: docker, duration: 15s, nodes: 3, options: {k: 1}}
+  - {system: lazy-rep, backend: docker, duration: 15s, nodes: 3, options: {k: 1}}
   - {system: marp, backend: docker, duration: 15s}
   - name: psr split brain in containers
     system: psr-n

@@ -50,6 +50,7 @@ func (a *app) runCommand() *cobra.Command {
 			return harness(err)
 		}
 		output, reportErr := a.withReport(run)
+		run.Error, _, _ = strings.Cut(run.Error, "\n") // all of it follows on standard error
 		return a.conclude(run.Result.Verdict, errors.Join(err, reportErr, a.printRun(run, output, output.Report)))
 	}
 	return cmd
