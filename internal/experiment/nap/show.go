@@ -2,6 +2,7 @@ package nap
 
 import (
 	"fmt"
+	"slices"
 	"strconv"
 
 	"github.com/shakedown-testbed/shakedown/history"
@@ -42,6 +43,9 @@ func (f figures) plots(s setup) []result.Plot {
 				series.Add(float64(guards), f[point{m, operation, guards}])
 			}
 			plot.Series = append(plot.Series, series)
+		}
+		if slices.Equal(f.byGuards(published, operation), f.byGuards(repaired, operation)) {
+			plot.Caption = "The published and the repaired variant cost the same, so their lines coincide."
 		}
 		plots = append(plots, plot)
 	}
