@@ -59,6 +59,16 @@ func (r roster) rank(site nodes.ID) int {
 	return slices.IndexFunc(r.Seats, func(s seat) bool { return s.Site == site })
 }
 
+// lastSeat returns a site's last seat.
+func (r roster) lastSeat(site nodes.ID) int {
+	for i, s := range slices.Backward(r.Seats) {
+		if s.Site == site {
+			return i
+		}
+	}
+	return -1
+}
+
 // draft draws up the roster of a stage on host. fixed is that of the stage
 // before, and is empty at launch.
 func (s *site) draft(host nodes.ID, fixed []seat) roster {

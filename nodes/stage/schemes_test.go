@@ -171,3 +171,15 @@ func TestAStageThatOutlastsEveryTimeOut(t *testing.T) {
 		}
 	}
 }
+
+// Section 5 has seven members on five sites. A consensus agent that shares its
+// site with a late replica must still vote at once.
+func TestSharedSitesDoNotHoldUpLazyVotes(t *testing.T) {
+	h, result := trip{line: "lazy-rep k=3 nodes=5 variant=published move-time=200ms stage-time=10ms"}.run(t)
+	mustPass(t, result)
+	for step := int64(1); step <= 4; step++ {
+		if took := eventsOf(h, history.StepCommit, step)[0].At - eventsOf(h, history.ActionEnd, step)[0].At; took > 100*time.Millisecond {
+			t.Errorf("the vote on stage %d took %v", step, took)
+		}
+	}
+}

@@ -19,7 +19,7 @@ func (s *site) voter(from nodes.ID, c charter) *member {
 	if s.answerIfOver(from, c.ID) {
 		return nil
 	}
-	seat := c.Roster.rank(s.cfg.Self)
+	seat := c.Roster.lastSeat(s.cfg.Self) // a consensus agent does not wait for a replica that shares its site
 	if seat < s.holders && !s.rules.durable {
 		return s.live(c.ID)
 	}
