@@ -12,6 +12,7 @@ import (
 
 	"github.com/chromedp/chromedp"
 
+	"github.com/shakedown-testbed/shakedown/history"
 	"github.com/shakedown-testbed/shakedown/reports"
 	"github.com/shakedown-testbed/shakedown/reports/internal/reportstest"
 	"github.com/shakedown-testbed/shakedown/reports/nightly"
@@ -110,16 +111,26 @@ func TestRunIsServedWhileItIsWritten(t *testing.T) {
 }
 
 func TestIndexAndNightInABrowser(t *testing.T) {
-	server, _ := serve(t)
+	server, dir := serve(t)
+	two := reportstest.StaleRead()
+	two.ID, two.Result.Verdict, two.Result.Findings = "two", history.Failed, []history.Finding{
+		{Check: history.Converged, Verdict: history.Failed}, {Check: history.Health, Kind: "crash", Verdict: history.Failed},
+	}
+	two.History.Plan.System = "nap"
+	reportstest.Check(t, store.Save(dir, two))
 	p := tab{reportstest.NewBrowser(t), t}
 	p.Open(server.URL + "/")
 	p.ShowsHostileText()
 	p.Do(chromedp.SendKeys("#filter", "EXCUSED psr-n"))
 	p.want(`Array.from(document.querySelectorAll('#run-rows tr:not([hidden]) a'), (a) => a.textContent).join() === '5d1c0a52'`)
 
+	p.Open(server.URL + "/runs/two#fail-health-crash")
+	p.Await(`byId('fail-health-crash').open`)
+
 	p.Show(func(w io.Writer) error { return nightly.HTML(w, reportstest.Night()) })
 	p.wantOnFirstScreen("1 case did not go as expected", "linearizable: stale", "1 fault and 3 operations", "shakedown run psr-n --seed 1841")
-	p.want(`Array.from(document.querySelectorAll('#unexpected a'), (a) => a.getAttribute('href')).join() === './runs/small.html,./runs/small.yaml,./runs/a%20b.html'`)
+	p.want(`Array.from(document.querySelectorAll('#unexpected a'), (a) => a.getAttribute('href')).join() === 
+		'./runs/small.html#fail-linearizable-stale,./runs/small.yaml,./runs/a%20b.html#fail-linearizable-stale'`)
 	p.want(`byId('marks').innerText.includes('nap.rally') && document.querySelectorAll('#trend .sign.fail').length === 3`)
 	p.Do(chromedp.Focus("#findings summary"), chromedp.KeyEvent(" "))
 	p.want(`byId('findings').innerText.includes('Two sides committed.')`)

@@ -48,6 +48,9 @@ type runRow struct {
 	Broke      string // the checks that did not pass
 }
 
+// AllOps counts the operations, which tells a shrunk run from its original.
+func (r runRow) AllOps() int { return r.Ops.OK + r.Ops.Fail + r.Ops.Info }
+
 type nightRow struct {
 	*night.Night
 	Name, Link, Conclusion string

@@ -45,6 +45,7 @@ type body struct {
 
 type finding struct {
 	words.NightFinding
+	Anchor                       string // of the finding, in its reports
 	Link                         string
 	Size, ShrunkLink, ScriptLink string
 }
@@ -73,7 +74,7 @@ func Write(w io.Writer, n *night.Night, links Links) error {
 	}
 	alarmed := map[string]bool{}
 	for _, found := range words.NightFindings(n) {
-		f := finding{NightFinding: found, Link: links.To(found.Run, found.Report)}
+		f := finding{NightFinding: found, Anchor: words.Anchor(found.Check, found.Kind, found.Verdict), Link: links.To(found.Run, found.Report)}
 		if s := f.Shrunk; s != nil {
 			f.Size, f.ShrunkLink, f.ScriptLink = words.Size(s), links.To(s.Run, s.Report), links.To("", s.Schedule)
 		}

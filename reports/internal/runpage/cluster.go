@@ -138,7 +138,7 @@ func (c *cluster) traceNodes() {
 }
 
 // rivals names the nodes that were primary at t, with their views, if there were several.
-func (c *cluster) rivals(t time.Duration) string {
+func (c *cluster) rivals(t time.Duration) []string {
 	views := map[history.ID]history.Event{}
 	for _, e := range c.h.Events {
 		if e.At <= t && (e.Kind == history.View || e.Kind == history.Down) {
@@ -148,19 +148,19 @@ func (c *cluster) rivals(t time.Duration) string {
 	var primaries []string
 	for id := range c.nodes.All() {
 		if view := views[id]; view.Peer == id {
-			primaries = append(primaries, fmt.Sprintf("%v of %v since %s", id, view.Members, words.Time(view.At)))
+			primaries = append(primaries, fmt.Sprintf("%v of %v, since %s", id, view.Members, words.Time(view.At)))
 		}
 	}
 	if len(primaries) < 2 {
-		return ""
+		return nil
 	}
-	return words.List(primaries)
+	return primaries
 }
 
 // scene returns a scene that has only its lanes of faults so far.
 func (c *cluster) scene(from, to time.Duration, faults []item) *scene {
 	s := &scene{From: from, To: max(to, from+1), Lanes: stackItems("Faults", within(faults, from, to), maxFaultLanes)}
-	if healed := c.h.Healed; healed > 0 && healed >= from && healed <= to {
+	if healed := c.h.Healed; healed > 0 && len(c.faults) > 0 && healed >= from && healed <= to {
 		s.Rules = []item{{At: healed, Label: "final heal"}}
 	}
 	return s

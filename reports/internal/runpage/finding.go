@@ -25,6 +25,9 @@ type finding struct {
 	When  string
 }
 
+// Anchor is the ID of the element that tells of findings like this one.
+func (f finding) Anchor() string { return words.Anchor(f.Check, f.Kind, f.Verdict) }
+
 func (f finding) citedEvents() []int {
 	if f.Excuse == nil {
 		return f.Events
@@ -36,8 +39,8 @@ func (f finding) citedEvents() []int {
 type explanation struct {
 	finding
 	InForce []string
-	Assumed string // the assumption that broke, or else all that the promise rests on
-	Rivals  string // the primaries at the time, if there were several
+	Assumed string   // the assumption that broke, or else all that the promise rests on
+	Rivals  []string // the primaries at the time, if there were several
 	Steps   []step
 	Omitted int // evidence that is not among Steps
 	// The indexes, among the page's scenes, of its figure and its messages, or -1.
@@ -87,7 +90,9 @@ func (c *cluster) explain(findings []history.Finding) (explained []*explanation,
 func (c *cluster) steps(f finding) (steps []step, omitted int) {
 	ops := words.Pick(c.h.Ops, f.Ops)
 	for _, op := range ops[:min(len(ops), maxCited)] {
-		steps = append(steps, step{item: c.opItem(op), node: op.Node})
+		s := step{item: c.opItem(op), node: op.Node}
+		s.Text, s.Label = s.Label, brief(op.Client.String()+" "+words.Call(op.Call)+" → "+words.Answer(op))
+		steps = append(steps, s)
 	}
 	var seen []int
 	for _, i := range f.citedEvents() {
@@ -106,6 +111,7 @@ func (c *cluster) steps(f finding) (steps []step, omitted int) {
 		} else if e.Kind == history.LockQueue {
 			s.item = c.queued(i)
 		}
+		s.Label = s.Text
 		steps = append(steps, s)
 	}
 	slices.SortStableFunc(steps, func(a, b step) int { return cmp.Compare(a.At, b.At) })
@@ -115,7 +121,6 @@ func (c *cluster) steps(f finding) (steps []step, omitted int) {
 		if s.Pin, s.When = i+1, c.when(s.At, digits); s.For > 0 {
 			s.When += " to " + c.when(s.end(), digits)
 		}
-		s.Text = cmp.Or(s.Text, s.Label)
 	}
 	return steps, omitted + max(0, len(ops)-maxCited)
 }
@@ -166,10 +171,8 @@ func (c *cluster) figure(x *explanation, j *journey) *scene {
 		if !c.nodes.Has(s.node) {
 			s.node = 0
 		}
-		if s.Label = s.Text; j != nil {
+		if j != nil {
 			s.Style, s.Label, s.For = "pin", "", 0
-		} else if s.For > 0 && s.Style != "queued" {
-			s.Label = s.Who + " " + s.Label
 		}
 		pins[s.node], cited = append(pins[s.node], s.item), append(cited, s.item)
 	}

@@ -159,6 +159,9 @@ func (j *journey) follow(e history.Event) {
 			j.Ending = "finished"
 		}
 		j.mark(e, it, "end", "")
+	case history.LockQueue: // such an agent has visits in place of actions
+		j.Steps, j.route = j.Steps+1, append(j.route, e.Node.String())
+		j.mark(e, it, "event", "queues")
 	case history.LockWon:
 		j.mark(e, it, "lock", "")
 	default:
@@ -250,7 +253,7 @@ func (j *journey) hitBy(w history.Window) bool {
 	})
 }
 
-// Route lists the hosts on which its code ran, in order.
+// Route lists the hosts on which it ran or queued, in order.
 func (j *journey) Route() string { return words.Clip(strings.Join(j.route, " → "), 120) }
 
 // Eventful reports whether anything went wrong on the way.

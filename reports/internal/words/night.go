@@ -101,12 +101,12 @@ func Seconds(s float64) string {
 	return Span(time.Duration(s * float64(time.Second)))
 }
 
-// Expectation says what a case expects, as in "fail from termination".
+// Expectation says what a case expects, as in "fail (termination)".
 func Expectation(c night.Case) string {
 	if c.ExpectCheck == "" {
 		return string(c.Expect)
 	}
-	return string(c.Expect) + " from " + c.ExpectCheck
+	return string(c.Expect) + " (" + c.ExpectCheck + ")"
 }
 
 // Cases returns a night's cases, those that need attention first.

@@ -66,6 +66,12 @@ func Assumptions(assumptions ...history.Assumption) string {
 	return List(clauses)
 }
 
+// Anchor names the place in a run's report that tells of a kind of finding.
+func Anchor(check, kind string, verdict history.Verdict) string {
+	plain := func(r rune) bool { return r >= 'a' && r <= 'z' || r >= '0' && r <= '9' }
+	return strings.Join(strings.FieldsFunc(strings.ToLower(string(verdict)+" "+check+" "+kind), func(r rune) bool { return !plain(r) }), "-")
+}
+
 // ShortID returns the first group of a UUID, which commands take for the whole.
 func ShortID(id string) string {
 	if len(id) == 36 && id[8] == '-' {

@@ -125,6 +125,7 @@ class Lanes extends Surface {
       for (const row of rows) this.drawSpans(p, row);
       for (const write of backdrops) write();
       for (const row of rows) this.drawMarks(p, row, rows);
+      for (const row of this.scene.stops ? rows : []) this.labelPins(p, row);
       for (const box of this.boxes) this.emphasise(p, box);
     });
   }
@@ -161,11 +162,10 @@ class Lanes extends Surface {
       covered[item.style] = x + w;
       p.span(style, x, y, w > 6 ? w - 1 : w, h);
       this.boxes.push({item, x, y, w, h});
-      if (h < 12 || w < 12 || !item.label) continue;
+      if (h < 12 || w < 12 || !item.label || item.pin) continue;
       const left = Math.max(x, GUTTER) + (pinned.has(item.at) ? 13 : 4);
       const label = row.lane.elastic ? `${item.who} ${item.label}` : item.label;
-      const room = item.pin ? Math.max(x + w, this.nextAfter(row, item)) : Math.min(x + w, this.width);
-      p.text(style.span === 'solid' ? 'card' : 'ink', label, left, y + h / 2, room - left - 3);
+      p.text(style.span === 'solid' ? 'card' : 'ink', label, left, y + h / 2, Math.min(x + w, this.width) - left - 3);
     }
   }
 
@@ -191,10 +191,22 @@ class Lanes extends Surface {
       if (style.mark) p.mark(style.colour, style.mark, x, y);
       const target = style.arrow && rows.find((other) => other.lane.node === item.node);
       if (target) this.drawArrow(p, item, y, target);
-      const gap = item.pin ? 13 : 7;
-      if (!item.label) continue;
-      if (!row.lane.lifeline) p.text('ink', item.label, x + gap, y, this.nextAfter(row, item) - x - gap);
+      if (!item.label || item.pin) continue;
+      if (!row.lane.lifeline) p.text('ink', item.label, x + 7, y, this.nextAfter(row, item) - x - 7);
       else if (x >= written) written = x + 4 + p.tag(item.label, x + 3, y - 9);
+    }
+  }
+
+  /** Writes each pin's label after it or, where there is more room, before it. @param {Painter} p @param {Row} row */
+  labelPins(p, row) {
+    const y = row.y + row.height / 2;
+    let free = GUTTER + 70; // a backdrop may have its label there
+    for (const item of row.items.filter((it) => it.pin && it.label)) {
+      const label = item.label ?? '', x = Math.max(this.x(item.a), GUTTER), width = p.g.measureText(label).width;
+      const after = this.nextAfter(row, item) - x - 16, before = x - 13 - free;
+      const back = after < width && before > after;
+      p.text('ink', label, back ? x - 13 : x + 13, y, back ? before : after, back ? 'right' : 'left');
+      free = Math.max(this.x(item.b), back ? x : x + width) + 20;
     }
   }
 

@@ -115,6 +115,13 @@ class Report {
   }
 }
 
+/** Unfolds the finding that the address names. */
+function unfold() {
+  document.querySelector('details:target')?.setAttribute('open', '');
+}
+addEventListener('hashchange', unfold);
+addEventListener('load', unfold);
+
 /** @type {Report|undefined} set once the figures are ready */
 let report;
 
