@@ -56,6 +56,7 @@ func (p tab) wantOnFirstScreen(phrases ...string) {
 // at returns the place on the screen of the first item of a style on the timeline.
 func (p tab) at(style string) (x, y float64) {
 	p.tb.Helper()
+	p.Await(`report.timeline.onScreen`)
 	xy := reportstest.Eval[[]float64](p.Browser, frames+fmt.Sprintf(`.then(() => {
 		const box = report.timeline.boxes.find((b) => b.item.style === %q), canvas = report.timeline.canvas.getBoundingClientRect();
 		return [canvas.x + box.x + box.w / 2, canvas.y + box.y + box.h / 2];
@@ -184,6 +185,8 @@ func logs(p tab) {
 func themes(p tab) {
 	const looks = `[getComputedStyle(document.body).backgroundColor, report.timeline.canvas.toDataURL()]`
 	p.show(reportstest.StaleRead())
+	p.Do(chromedp.ScrollIntoView("#lanes"))
+	p.Await(`report.timeline.boxes.length`)
 	p.want(`window.before = ` + looks)
 	p.Do(chromedp.Click("#theme"))
 	p.want(looks + `.every((now, i) => now !== before[i])`)
@@ -217,7 +220,9 @@ func sparseRuns(p tab) {
 func splitBrain(p tab) {
 	p.show(firstWith(p.tb, testbed.Spec{System: "psr-n", Faults: []string{"partition"}, Options: map[string]string{"membership": "timeout"}}, "split brain"))
 	p.wantOnFirstScreen("split brain", "Primaries at once", "partition {", "breaks the assumption", "shakedown run psr-n")
-	p.want(`!document.querySelector('#message-kinds [value="Heartbeat"]').checked && report.messages.figure.boxes.length > 5`)
+	p.want(`!document.querySelector('#message-kinds [value="Heartbeat"]').checked`)
+	p.Do(chromedp.Click("#first [data-messages]"))
+	p.Await(`report.messages.figure.boxes.length > 5`)
 }
 
 func doubleExecution(p tab) {
@@ -231,32 +236,4 @@ func doubleExecution(p tab) {
 func deadlock(p tab) {
 	p.show(firstWith(p.tb, testbed.Spec{System: "marp", Faults: []string{"none"}, Options: map[string]string{"variant": "published"}}, "deadlock"))
 	p.wantOnFirstScreen("deadlock", "waited for each other", "never leaves it", "No fault", "shakedown run marp")
-}
-
-// BenchmarkLargeReport measures the page of a failing run with over 100,000
-// operations: its size, the time until it is first painted, and the time from
-// a zoom to its frame, at the median and at worst.
-func BenchmarkLargeReport(b *testing.B) {
-	run := simulate(b, testbed.Spec{
-		System: "psr-n", Seed: 1, Duration: 110 * time.Second, Rate: 1000, Faults: []string{"partition"}, Options: map[string]string{"membership": "timeout"},
-	})
-	p := tab{reportstest.NewBrowser(b), b}
-	for b.Loop() {
-		b.ReportMetric(float64(p.show(run))/1e6, "MB")
-		b.ReportMetric(reportstest.Eval[float64](p.Browser, frames+`.then(() => performance.now())`), "ms/open")
-		zooms := reportstest.Eval[[]float64](p.Browser, `(async () => {
-			byId('timeline').scrollIntoView();
-			const times = [];
-			for (let i = 0; i < 24; i++) {
-				const start = performance.now();
-				report.timeline.axis.zoom(i < 12 ? 2 : 1 / 2);
-				await new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
-				times.push(performance.now() - start);
-			}
-			return times.sort((a, b) => a - b);
-		})()`)
-		b.ReportMetric(zooms[len(zooms)/2], "ms/zoom")
-		b.ReportMetric(zooms[len(zooms)-1], "ms/worst-zoom")
-	}
-	b.ReportMetric(float64(len(run.History.Ops)), "operations")
 }

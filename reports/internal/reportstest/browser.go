@@ -11,8 +11,10 @@ import (
 	"testing"
 	"time"
 
+	"github.com/chromedp/cdproto/cdp"
 	"github.com/chromedp/cdproto/log"
 	"github.com/chromedp/cdproto/network"
+	"github.com/chromedp/cdproto/performance"
 	"github.com/chromedp/cdproto/runtime"
 	"github.com/chromedp/chromedp"
 
@@ -98,7 +100,7 @@ func (b *Browser) Show(write func(io.Writer) error) int {
 func (b *Browser) Open(address string) {
 	b.tb.Helper()
 	b.mu.Lock()
-	b.address = address
+	b.address, _, _ = strings.Cut(address, "#")
 	b.mu.Unlock()
 	b.Do(chromedp.Navigate(address))
 }
@@ -109,6 +111,22 @@ func (b *Browser) Do(actions ...chromedp.Action[chromedp.Void]) {
 	ctx, cancel := context.WithTimeout(b.ctx, patience)
 	defer cancel()
 	Check(b.tb, chromedp.Do(ctx, actions...))
+}
+
+// CPU returns the processor time that the tab's process has taken, on all its threads.
+func (b *Browser) CPU() time.Duration {
+	b.tb.Helper()
+	_, err := chromedp.Call(b.ctx, performance.Enable, performance.EnableParams{})
+	Check(b.tb, err)
+	result, err := chromedp.Call(b.ctx, performance.GetMetrics, cdp.Empty{})
+	Check(b.tb, err)
+	for _, metric := range result.Metrics {
+		if metric.Name == "ProcessTime" {
+			return time.Duration(metric.Value * float64(time.Second))
+		}
+	}
+	b.tb.Fatal("the browser does not report its processor time")
+	return 0
 }
 
 // Await waits until a JavaScript condition holds.

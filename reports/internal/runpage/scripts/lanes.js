@@ -28,7 +28,7 @@ function prepare(scene, axis) {
       if (it.style === 'ok' || it.style === 'fail') echoes.get(it.node)?.push(it);
     }
   }
-  for (const lane of scene.lanes) lane.items.sort(lane.echo ? (p, q) => p.b - q.b : (p, q) => p.at - q.at);
+  for (const lane of scene.lanes) lane.items.sort(lane.echo ? (p, q) => p.b - q.b : (p, q) => p.a - q.a);
 }
 
 /** @param {Item} it @returns {string} what it was, without who or when */
@@ -152,21 +152,32 @@ class Lanes extends Surface {
     const pad = row.height > 8 ? 1 : 0;
     const y = row.y + pad, h = row.height - 2 * pad;
     const pinned = new Set(this.scene.stops ? row.items.filter((it) => it.pin).map((it) => it.at) : []);
-    /** @type {Record<string, number>} the last pixel that each style has covered */
-    const covered = {};
+    /** @type {Map<Style, {from: number, to: number}>} slivers that touch, to be painted as one */
+    const runs = new Map();
+    const flush = (/** @type {{from: number, to: number}} */ run, /** @type {Style} */ style) => p.sliver(style, run.from, y, run.to - run.from, h);
     for (const item of row.items) {
       const style = STYLES[item.style];
       if (!style.span) continue;
       const right = this.x(item.b), x = row.lane.echo ? right : this.x(item.a), w = Math.max(right - x, 1);
-      if (x + w < covered[item.style] + 1 && w < 2 && !this.standsOut(item)) continue;
-      covered[item.style] = x + w;
-      p.span(style, x, y, w > 6 ? w - 1 : w, h);
+      if (w < 4 && !this.standsOut(item)) {
+        const run = runs.get(style);
+        if (run && x + w < run.to + 1) continue;
+        if (run && x <= run.to + 1) {
+          run.to = x + w;
+        } else {
+          if (run) flush(run, style);
+          runs.set(style, {from: x, to: x + w});
+        }
+      } else {
+        p.span(style, x, y, w > 6 ? w - 1 : w, h);
+      }
       this.boxes.push({item, x, y, w, h});
       if (h < 12 || w < 12 || !item.label || item.pin) continue;
       const left = Math.max(x, GUTTER) + (pinned.has(item.at) ? 13 : 4);
       const label = row.lane.elastic ? `${item.who} ${item.label}` : item.label;
       p.text(style.span === 'solid' ? 'card' : 'ink', label, left, y + h / 2, Math.min(x + w, this.width) - left - 3);
     }
+    runs.forEach(flush);
   }
 
   /** @param {Row} row @param {Item} item @returns {number} the x at which the next item in the row begins */
@@ -177,6 +188,7 @@ class Lanes extends Surface {
 
   /** @param {Painter} p @param {Row} row @param {Row[]} rows */
   drawMarks(p, row, rows) {
+    if (row.lane.elastic || row.lane.echo) return; // they hold only spans, and may hold very many
     const y = row.y + row.height / 2;
     let written = GUTTER; // labels on a lifeline follow one another
     /** @type {Record<string, number>} */

@@ -107,16 +107,21 @@ class Painter {
 
   /** @param {Style} style @param {number} x @param {number} y @param {number} w @param {number} h */
   span(style, x, y, w, h) {
-    const inset = (h * (1 - (style.share ?? 1))) / 2;
-    y += inset;
-    h -= 2 * inset;
-    if (w < 4 || h < 5) return this.box(style.colour, 0.75, x, y, Math.max(w, 1), h);
+    if (w < 4 || h < 7) return this.sliver(style, x, y, w, h);
+    y += (h * (1 - (style.share ?? 1))) / 2;
+    h *= style.share ?? 1;
     this.box(style.colour, {solid: 1, tint: 0.18, wash: 0.16, hatch: 0.07}[style.span] ?? 0, x, y, w, h);
     if (style.span === 'hatch') this.hatch(style.colour, x, y, w, h);
     if (style.span === 'solid' || style.span === 'wash') return;
     this.g.globalAlpha = 0.6;
     this.frame(style.colour, x + 0.5, y + 0.5, w - 1, h - 1, style.span === 'dashed' ? [3, 2] : []);
     this.g.globalAlpha = 1;
+  }
+
+  /** Paints a span that is too small for its pattern. @param {Style} style @param {number} x @param {number} y @param {number} w @param {number} h */
+  sliver(style, x, y, w, h) {
+    const share = style.share ?? 1;
+    this.box(style.colour, 0.75, x, y + (h * (1 - share)) / 2, w, h * share);
   }
 
   /** @param {string} name @param {number} x @param {number} y @param {number} w @param {number} h */

@@ -24,10 +24,10 @@ class Plot extends Surface {
   }
 }
 
-/** @type {Record<string, (p: Painter, x: number, y: number) => void>} */
+/** @type {Record<string, (p: Painter, x: number, y: number, more: number) => void>} each paints a row of dots, more pixels wider than one */
 const DOTS = {
-  ok: (p, x, y) => p.box('pass', 0.6, x - 1, y - 1, 2, 2),
-  fail: (p, x, y) => p.box('muted', 0.7, x - 2.5, y - 0.5, 5, 1),
+  ok: (p, x, y, more) => p.box('pass', 0.7, x - 1, y - 1, 2 + more, 2),
+  fail: (p, x, y, more) => p.box('muted', 0.7, x - 2, y, 5 + more, 1),
   info: (p, x, y) => p.frame('excused', x - 2, y - 2, 4, 4),
 };
 
@@ -37,22 +37,28 @@ class Latency extends Plot {
     super(figure, timeline);
     this.low = Math.floor(Math.log10(this.ops.reduce((least, op) => Math.min(least, op.for || least), 1e9)));
     this.high = Math.max(this.low + 1, Math.ceil(Math.log10(this.ops.reduce((most, op) => Math.max(most, op.for), 1))));
-    this.legend.append(...OUTCOMES.map((name) => legendEntry(STYLES[name].name, (p) => DOTS[name](p, 14, 7))));
+    this.legend.append(...OUTCOMES.map((name) => legendEntry(STYLES[name].name, (p) => DOTS[name](p, 14, 7, 0))));
   }
 
   /** @param {Painter} p */
   draw(p) {
     const share = (/** @type {number} */ d) => Math.max(0, (Math.log10(d) - this.low) / (this.high - this.low));
     for (let power = this.low; power <= this.high; power++) this.level(p, share(10 ** power), duration(10 ** power));
-    // A dot is drawn once in each cell of two pixels, so the cost follows the canvas and not the run.
-    const columns = (this.width >> 1) + 1;
-    const drawn = new Uint8Array(columns * this.height);
+    // Dots are gathered in cells of two pixels, so the cost of painting follows the canvas and not the run.
+    const columns = (this.width >> 1) + 2;
+    const cells = new Uint8Array(columns * (this.height >> 1));
+    const {from, to} = this.axis;
     for (const op of this.ops) {
-      if (op.hidden || op.a < this.axis.from || op.a > this.axis.to) continue;
-      const x = this.x(op.a), y = this.y(share(op.for)), cell = (y >> 1) * columns + (x >> 1), bit = 1 << OUTCOMES.indexOf(op.style);
-      if (!(drawn[cell] & bit)) DOTS[op.style](p, x, y);
-      drawn[cell] |= bit;
+      if (!op.hidden && op.a >= from && op.a <= to) cells[(this.y(share(op.for)) >> 1) * columns + (this.x(op.a) >> 1)] |= 1 << OUTCOMES.indexOf(op.style);
     }
+    OUTCOMES.forEach((outcome, bit) => {
+      for (let cell = 0; cell < cells.length; cell++) {
+        if (!((cells[cell] >> bit) & 1)) continue;
+        const first = cell;
+        while (outcome !== 'info' && (cells[cell + 1] >> bit) & 1) cell++;
+        DOTS[outcome](p, 2 * (first % columns) + 1, 2 * Math.floor(first / columns) + 1, 2 * (cell - first));
+      }
+    });
   }
 }
 

@@ -3,6 +3,10 @@
 const GUTTER = 68; // for the names of lanes, or a plot's scale
 const RULER = 20; // for the times
 
+addEventListener('beforeprint', () => {
+  for (const canvas of document.querySelectorAll('canvas')) canvas.dispatchEvent(new Event('print'));
+});
+
 /** A figure. A subclass sets height in layout, and paints in draw. */
 class Surface {
   /** @param {HTMLElement} figure @param {Axis} axis @param {Scene} scene */
@@ -11,6 +15,7 @@ class Surface {
     this.scene = scene;
     this.faults = scene.lanes.flatMap((lane) => lane.items.filter((it) => it.style === 'fault'));
     this.width = this.height = this.frame = 0;
+    this.onScreen = false;
     const name = figure.dataset.name ?? '';
     this.canvas = /** @type {HTMLCanvasElement} */ (element('canvas', {tabIndex: 0, role: 'application', ariaLabel: name}));
     this.legend = element('span', {className: 'legend'});
@@ -28,7 +33,12 @@ class Surface {
   listen() {
     const {canvas, axis} = this;
     const share = (/** @type {MouseEvent} */ e) => Math.max(0, (e.offsetX - GUTTER) / (this.width - GUTTER));
-    new ResizeObserver(() => this.redraw()).observe(canvas);
+    new ResizeObserver(() => canvas.clientWidth !== this.width && this.redraw()).observe(canvas);
+    new IntersectionObserver((changes) => {
+      this.onScreen = changes[changes.length - 1].isIntersecting;
+      if (this.onScreen) this.redraw();
+    }).observe(canvas);
+    canvas.addEventListener('print', () => this.paint(true));
     axis.addEventListener('change', () => this.redraw());
     canvas.addEventListener('repaint', () => this.redraw());
     canvas.onwheel = (e) => {
@@ -94,10 +104,13 @@ class Surface {
     this.frame = requestAnimationFrame(() => this.paint());
   }
 
-  paint() {
+  /** @param {boolean} [anyway] paints a figure that is off the screen too; otherwise it only takes its size */
+  paint(anyway) {
     this.width = this.canvas.clientWidth;
     if (this.width <= GUTTER) return; // folded away
     this.layout();
+    this.canvas.style.height = this.height + 'px';
+    if (!this.onScreen && !anyway) return;
     const p = new Painter(this.canvas, this.width, this.height);
     const body = this.height - RULER;
     for (const tick of this.axis.ticks((this.width - GUTTER) / 75)) {
