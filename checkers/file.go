@@ -69,7 +69,13 @@ func JudgeFile(ctx context.Context, file File, budget Budget) (*FileJudgement, e
 	limited, cancel := context.WithTimeout(ctx, budget.Time)
 	defer cancel()
 	began := time.Now()
-	read, err := readWithin(limited, file, model, budget.Memory)
+	read, err := promptly(limited, func() (*foreign.History, error) {
+		ops, err := jepsen.Read(limited, file.Content, budget.Memory)
+		if err != nil {
+			return nil, err
+		}
+		return foreign.Interpret(ops, model, file.Keyed, file.Initial)
+	})
 	j := &FileJudgement{name: file.Name, read: read, Parse: time.Since(began)}
 	var bad *jepsen.Error
 	switch {
@@ -91,22 +97,27 @@ func JudgeFile(ctx context.Context, file File, budget Budget) (*FileJudgement, e
 	return j, nil
 }
 
-// readWithin returns when ctx ends, even if the file is a pipe that nobody writes to.
-func readWithin(ctx context.Context, file File, model *models.Model, memory int64) (*foreign.History, error) {
-	var read *foreign.History
+// promptly returns soon after ctx ends, even if work does not: it may be reading
+// a pipe that nobody writes to, or be in one pass over a vast history.
+func promptly[T any](ctx context.Context, work func() (T, error)) (T, error) {
+	const grace = 300 * time.Millisecond
+	var result, none T
 	done := make(chan error, 1)
 	go func() {
-		ops, err := jepsen.Read(ctx, file.Content, memory)
-		if err == nil {
-			read, err = foreign.Interpret(ops, model, file.Keyed, file.Initial)
-		}
+		var err error
+		result, err = work()
 		done <- err
 	}()
 	select {
 	case err := <-done:
-		return read, err
+		return result, err
 	case <-ctx.Done():
-		return nil, ctx.Err()
+	}
+	select {
+	case err := <-done:
+		return result, err
+	case <-time.After(grace):
+		return none, ctx.Err()
 	}
 }
 
@@ -134,7 +145,11 @@ func (j *FileJudgement) judge(ctx context.Context, budget Budget) {
 		return
 	}
 	trial := models.Trial{Model: h.Model, History: h, Keys: h.Keys, Initial: h.Initial, Memory: memory, Jobs: budget.Jobs, Hasty: true}
-	outcomes := trial.Judge(ctx)
+	outcomes, err := promptly(ctx, func() ([]models.Outcome, error) { return trial.Judge(ctx), nil })
+	if err != nil {
+		j.conclude(h.Model, history.Unknown, "There is no judgement, as the time budget ran out.")
+		return
+	}
 	failed := 0
 	for key, o := range outcomes {
 		for _, f := range o.Findings {

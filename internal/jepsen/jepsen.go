@@ -86,6 +86,9 @@ const (
 // is an *Error, ErrMemory, the context's, or r's.
 func Read(ctx context.Context, r io.Reader, memory int64) (*File, error) {
 	in, err := open(ctx, r)
+	if err == nil {
+		err = in.skipPreamble()
+	}
 	if err != nil {
 		return nil, err
 	}

@@ -3,8 +3,8 @@ package jepsen
 import (
 	"bytes"
 	"errors"
-	"fmt"
 	"slices"
+	"unicode"
 
 	"github.com/shakedown-testbed/shakedown/history"
 )
@@ -67,19 +67,18 @@ func (r *lineReader) take(line []byte, whole bool) error {
 			return r.fault
 		}
 		// An error that Jepsen printed over several lines is no operation.
-		if process, rest := column(line); r.entry.kind == nil && r.spills && !isProcess(process) && !isKind(first(column(rest))) {
+		process, rest := column(line)
+		if kind, _ := column(rest); r.spills && !isProcess(process) && !isKind(kind) {
 			r.fault = nil
 		}
 	}
 	return nil
 }
 
-func first(column, _ []byte) []byte { return column }
-
 // column cuts off the first column.
 func column(line []byte) (column, rest []byte) {
-	line = bytes.TrimLeft(line, " \t\u00a0")
-	if n := bytes.IndexAny(line, " \t\u00a0"); n >= 0 {
+	line = bytes.TrimLeftFunc(line, unicode.IsSpace)
+	if n := bytes.IndexFunc(line, unicode.IsSpace); n >= 0 {
 		return line[:n], line[n:]
 	}
 	return line, nil
@@ -101,6 +100,9 @@ func isKind(column []byte) bool {
 // logged returns the columns of a line on which Jepsen logged an operation. What
 // stands before and just after the logger's name differs from version to version.
 func logged(line []byte) (columns []byte, ok bool) {
+	if bytes.IndexByte(line, '.') < 0 {
+		return nil, false
+	}
 	for rest := line; len(rest) > 0; {
 		var word []byte
 		word, rest = column(rest)
@@ -172,7 +174,7 @@ func (r *lineReader) value(process, kind, f, rest []byte) error {
 	case errors.Is(err, errShort):
 		return errorAt(r.in.line, "the value is not closed on its line")
 	case err != nil:
-		return &Error{int(r.in.line), fmt.Sprint(err)}
+		return errorAt(r.in.line, "%v", err)
 	}
 	if word, _ := e.value.AsLiteral(); is([]byte(word), ":timed-out") && outcome == history.OK {
 		e.value, e.unanswered = history.Value{}, true

@@ -9,6 +9,21 @@ import (
 // jsonKey tells {"f": 1} from an EDN map with a string key, in which a colon begins a keyword.
 var jsonKey = regexp.MustCompile(`^\{\s*"(?:[^"\\]|\\.)*"(?::|\s+:(?:[\s"\[{\d-]|true|false|null))`)
 
+// skipPreamble consumes the blanks and comments that a file starts with, so that sniff has a full buffer of the rest.
+func (in *input) skipPreamble() error {
+	for !in.ended {
+		p := parser{src: in.rest()}
+		if _, err := p.peek(); p.pos == 0 || err != nil && !errors.Is(err, errShort) || p.depth > 0 {
+			break
+		}
+		in.consume(p.pos)
+		if err := in.more(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
 // sniff returns the format of a file that begins with head. It leaves a log to be told from history.txt by its lines.
 func sniff(head []byte) Format {
 	p := parser{src: head}

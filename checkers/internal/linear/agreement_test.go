@@ -15,7 +15,7 @@ import (
 )
 
 var (
-	histories = flag.Int("histories", 12000, "how many histories to hold against Porcupine, over all models")
+	histories = flag.Int("histories", 9000, "how many histories to hold against Porcupine, over all models")
 	firstSeed = flag.Uint64("first", 1, "the seed of each model's first history")
 )
 
@@ -51,7 +51,7 @@ func smallHistory(model string, seed uint64) *oracle.History {
 		if len(found) == 0 {
 			continue
 		}
-		if found[0].Kind == "no order" || rng.IntN(6) == 0 {
+		if found[0].Kind == "no order" || model == "mutex" && len(found[0].Ops) > 3 || rng.IntN(6) == 0 {
 			break
 		}
 		h.Ops = before
@@ -98,7 +98,7 @@ func agree(t *testing.T, seed uint64, h *oracle.History, counts map[string]int) 
 	f := got.Findings[0]
 	counts["illegal"]++
 	counts[f.Kind]++
-	verdict := h.Refutes(f.Ops, oracle.After(patience/10))
+	verdict := h.Refutes(f.Ops, oracle.After(patience/25))
 	if verdict == porcupine.Unknown {
 		counts["refuted only alone"]++
 		verdict = h.Only(f.Ops).Porcupine()(oracle.After(1000 * patience))

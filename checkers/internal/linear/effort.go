@@ -16,6 +16,17 @@ const (
 	easeEvery    = 16 // events between halvings of a raised effort
 )
 
+// width returns how many configs to keep. Once some have been dropped, an
+// ordinary sweep can only prove the history legal, and a few configs do that
+// several times sooner. Transactions are too hard to rank for that.
+func (s *search[B]) width() int {
+	const few = 3
+	if !s.exact && s.effort == ordinary && s.store == nil {
+		return min(few, ordinary.width)
+	}
+	return s.effort.width
+}
+
 func (e effort) eased() effort {
 	return effort{max(ordinary.width, e.width/2), max(ordinary.depth, e.depth/2)}
 }

@@ -29,7 +29,7 @@ const (
 	firstSpan = 4
 	// The steps that one test of an excerpt may take, and all that go into making a counterexample small.
 	testSteps   = 1 << 16
-	shrinkSteps = 1 << 24
+	shrinkSteps = 1 << 22
 )
 
 // refute tries ever longer excerpts that end at stuck, for as long as they prove legal.

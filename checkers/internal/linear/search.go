@@ -171,12 +171,13 @@ func (s *search[B]) choose() {
 			s.ranks = append(s.ranks, uint64(i))
 		}
 	}
-	if len(s.ranks) > s.effort.width {
+	width := s.width()
+	if len(s.ranks) > width {
 		for n, i := range s.ranks {
 			s.ranks[n] |= uint64(s.burden(&members[i].config)) << 32
 		}
 		slices.Sort(s.ranks)
-		s.ranks, s.exact = s.ranks[:s.effort.width], false
+		s.ranks, s.exact = s.ranks[:width], false
 	}
 	for _, rank := range s.ranks {
 		s.frontier = append(s.frontier, members[uint32(rank)].config)
