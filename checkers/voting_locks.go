@@ -88,7 +88,7 @@ func replayLocks(t *trial) *lockLists {
 			l.lists[e.Node] = slices.DeleteFunc(l.lists[e.Node], func(j int) bool { return t.h.Events[j].Agent == e.Agent })
 		case history.AgentMove:
 			l.follow(i).host = 0
-		case history.LockWon:
+		case history.LockWon, history.LockFenced:
 			l.follow(i)
 		case history.AgentEnd:
 			l.follow(i).ended = true

@@ -164,7 +164,11 @@ func TestLockLists(t *testing.T) {
 			a, _, _ := splitHeads(s)
 			s.win(a, 1)
 		}},
-		{"nor is an agent that has a majority", "stuck agent", "a at {n1 n2 n3}, b at {n4}", func(s *votingStory) {
+		{"until it is turned down, and waits again", "deadlock", "", func(s *votingStory) {
+			a, _, _ := splitHeads(s)
+			s.say(5, history.Event{Kind: history.LockFenced, Agent: s.win(a, 1).name})
+		}},
+		{"an agent that has a majority is in no deadlock", "stuck agent", "a at {n1 n2 n3}, b at {n4}", func(s *votingStory) {
 			s.tour("a", 1, 2, 3)
 			s.tour("b", 4, 1)
 		}},
