@@ -96,13 +96,14 @@ func (f figures) savingPlot() result.Plot {
 	}
 	return result.Plot{
 		Title: "Saving over sync-rep, beside the paper's", X: result.Axis{Label: "members"}, Y: result.Axis{Label: "% of sync-rep's time"},
-		Caption: "The paper gives a range for lazy-rep with failures. Its ends are drawn at 3 members, and at 5, where figure 6c has the same 54.6%.",
+		Caption: "For lazy-rep with failures, the paper's text gives only the range between the two dashed lines.",
 		Series: []result.Series{
 			overMembers(asyncRep, f.usual, saving(asyncRep, published)),
 			overMembers(lazyRep, f.usual, saving(lazyRep, published)),
 			overMembers(failingLazy, f.usual.withFailures(), saving(lazyRep, repaired)),
 			result.PaperSeries(asyncRep, []float64{3}, []float64{paperAsyncSaving}),
-			result.PaperSeries(failingLazy, []float64{3, 5}, []float64{paperLeastSaving, paperMostSaving}),
+			result.PaperSeries("least with failures", []float64{3, 7}, []float64{paperLeastSaving, paperLeastSaving}),
+			result.PaperSeries("most with failures", []float64{3, 7}, []float64{paperMostSaving, paperMostSaving}),
 		},
 	}
 }
