@@ -2,6 +2,7 @@ package runpage
 
 import (
 	"cmp"
+	"encoding/json"
 	"slices"
 	"time"
 
@@ -38,16 +39,26 @@ type lane struct {
 
 // item is one thing in a lane: a span, a mark or an arrow, as its style says.
 type item struct {
-	At    time.Duration `json:"at"`
-	For   time.Duration `json:"for,omitempty"`
-	Style string        `json:"style"`           // a key of STYLES in paint.js
-	Who   string        `json:"who,omitempty"`   // the client, node or agent
-	Label string        `json:"label,omitempty"` // drawn where there is room
-	Text  string        `json:"text,omitempty"`  // the whole story; the label if empty
-	Node  int           `json:"node,omitempty"`  // an arrow's target, or the node that answered
-	Pin   int           `json:"pin,omitempty"`   // its number in a finding's evidence
+	At    time.Duration
+	For   time.Duration
+	Style string // a key of STYLES in paint.js
+	Who   string // the client, node or agent
+	Label string // drawn where there is room
+	Text  string // the whole story; the label if empty
+	Node  int    // an arrow's target, or the node that answered
+	Pin   int    // its number in a finding's evidence
 	// Findings are those that it is evidence for.
-	Findings []int `json:"findings,omitempty"`
+	Findings []int
+}
+
+// MarshalJSON writes the arguments of Item in axis.js. A page may have
+// hundreds of thousands of items, and arrays are much faster to read than objects.
+func (it item) MarshalJSON() ([]byte, error) {
+	cells := []any{it.At, it.For, it.Style, it.Who, it.Label, it.Node}
+	if it.Text != "" || it.Pin != 0 || it.Findings != nil {
+		cells = append(cells, it.Text, it.Pin, it.Findings)
+	}
+	return json.Marshal(cells)
 }
 
 // The heights of lanes, in pixels.

@@ -1,22 +1,27 @@
 // Time axes. Times are nanoseconds. An axis maps them to places, which are what is zoomed and panned.
 
+/** One thing in a lane: see scene.go. */
+class Item {
+  /** @param {[number, number, string, string, string, number, string?, number?, number[]?]} cells */
+  constructor(cells) {
+    this.at = cells[0];
+    this.for = cells[1];
+    this.style = cells[2];
+    this.who = cells[3];
+    this.label = cells[4];
+    this.node = cells[5];
+    this.text = cells[6];
+    this.pin = cells[7];
+    this.findings = cells[8];
+    this.a = this.at; // its first place on the axis
+    this.b = this.at + this.for; // its last
+    this.hidden = false; // a filter leaves it out
+  }
+}
+
 /**
- * @typedef {object} Item See scene.go.
- * @property {number} at
- * @property {number} for
- * @property {string} style
- * @property {string} [who]
- * @property {string} [label]
- * @property {string} [text]
- * @property {number} [node]
- * @property {number} [pin]
- * @property {number[]} [findings]
- * @property {number} a its first place on the axis
- * @property {number} b its last
- * @property {boolean} [hidden] a filter leaves it out
- *
  * @typedef {{name?: string, height: number, items: Item[], backdrop: Item[], node?: number, echo?: number, elastic?: boolean, lifeline?: boolean}} Lane
- * @typedef {{from: number, to: number, lanes: Lane[], rules?: Item[], stops?: number[], focus?: number[]}} Scene
+ * @typedef {{from: number, to: number, lanes: Lane[], rules?: {at: number, label?: string}[], stops?: number[], focus?: number[]}} Scene
  */
 
 /**

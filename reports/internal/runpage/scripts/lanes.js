@@ -10,21 +10,16 @@ const ELASTIC_HEIGHT = 220; // shared by the elastic lanes of one group
  * @property {number} y
  * @property {number} height
  *
- * @typedef {{first: Lane, rows: Row[], y: number, height: number}} Group
+ * @typedef {{first: Lane, lanes: number, rows: Row[], y: number, height: number}} Group
  * @typedef {{item: Item, x: number, y: number, w: number, h: number}} Box Where an item was drawn.
  */
 
-/** Fills in what the JSON leaves out, and the lanes that echo others. @param {Scene} scene @param {Axis} axis */
+/** Puts items on the axis, and fills in the lanes that echo others. @param {Scene} scene @param {Axis} axis */
 function prepare(scene, axis) {
-  scene.lanes ??= [];
   const echoes = new Map(scene.lanes.filter((lane) => lane.echo).map((lane) => [lane.echo, (lane.items = [])]));
   for (const lane of scene.lanes) {
-    lane.items ??= [];
-    lane.backdrop ??= [];
     for (const it of lane.echo ? [] : lane.items.concat(lane.backdrop)) {
-      it.for ??= 0;
-      it.a = axis.place(it.at);
-      it.b = axis.place(it.at + it.for);
+      if (axis.stops) [it.a, it.b] = [axis.place(it.at), axis.place(it.at + it.for)];
       if (it.style === 'ok' || it.style === 'fail') echoes.get(it.node)?.push(it);
     }
   }
@@ -33,7 +28,7 @@ function prepare(scene, axis) {
 
 /** @param {Item} it @returns {string} what it was, without who or when */
 function story(it) {
-  return it.text ?? it.label ?? '';
+  return it.text || it.label;
 }
 
 /** @param {Item} it */
@@ -62,14 +57,18 @@ class Lanes extends Surface {
     this.status = figure.appendChild(element('p', {className: 'selection', role: 'status'}));
     this.canvas.onpointerleave = () => (tip.hidden = true);
     const used = new Set();
-    for (const lane of scene.lanes) for (const it of lane.items.concat(lane.backdrop)) if (!it.pin || STYLES[it.style].span) used.add(it.style);
+    for (const lane of scene.lanes) {
+      for (const it of lane.echo ? [] : lane.items.concat(lane.backdrop)) if (!it.pin || STYLES[it.style].span) used.add(it.style);
+    }
     this.legend.append(...Object.keys(STYLES).filter((name) => used.has(name) && STYLES[name].name).map((name) => styleEntry(STYLES[name])));
   }
 
   /** @param {Item[]} items */
   visible(items) {
     const {from, to} = this.axis;
-    return items.filter((it) => it.a <= to && it.b >= from && !it.hidden);
+    const shown = [];
+    for (const it of items) if (it.a <= to && it.b >= from && !it.hidden) shown.push(it);
+    return shown;
   }
 
   /** @returns {Item[]} all that is in view, in order of time */
@@ -82,9 +81,10 @@ class Lanes extends Surface {
   layout() {
     this.groups = [];
     for (const lane of this.scene.lanes) {
-      if (lane.name || !this.groups.length) this.groups.push({first: lane, rows: [], y: 0, height: 0});
-      const items = this.visible(lane.items);
-      if (items.length || !lane.elastic) this.groups[this.groups.length - 1].rows.push({lane, items, y: 0, height: lane.height});
+      if (lane.name || !this.groups.length) this.groups.push({first: lane, lanes: 0, rows: [], y: 0, height: 0});
+      const group = this.groups[this.groups.length - 1], items = this.visible(lane.items);
+      group.lanes++;
+      if (items.length || !lane.elastic) group.rows.push({lane, items, y: 0, height: lane.height});
     }
     let y = RULER;
     for (const group of this.groups) {
@@ -96,18 +96,11 @@ class Lanes extends Surface {
         y += row.height;
       }
       // An elastic group keeps its height whatever is in view, so the page stays still.
-      if (group.first.elastic) y = group.y + GROUP_GAP + Math.min(ELASTIC_HEIGHT, this.lanesIn(group.first) * group.first.height);
+      if (group.first.elastic) y = group.y + GROUP_GAP + Math.min(ELASTIC_HEIGHT, group.lanes * group.first.height);
       y += GROUP_GAP;
       group.height = y - group.y;
     }
     this.height = y + 1;
-  }
-
-  /** @param {Lane} first @returns {number} how many lanes its group has */
-  lanesIn(first) {
-    const rest = this.scene.lanes.slice(this.scene.lanes.indexOf(first) + 1);
-    const next = rest.findIndex((lane) => lane.name);
-    return 1 + (next < 0 ? rest.length : next);
   }
 
   /** @param {Painter} p */
@@ -138,10 +131,10 @@ class Lanes extends Surface {
       p.span(STYLES[item.style], x, group.y + 1, w, group.height - 1);
       this.boxes.push({item, x, y: group.y, w, h: group.height});
       return () => {
-        const left = Math.max(x, GUTTER, free) + 4, y = group.y + group.height - 9, width = p.g.measureText(item.label ?? '').width;
+        const left = Math.max(x, GUTTER, free) + 4, y = group.y + group.height - 9, width = p.g.measureText(item.label).width;
         if (left + width > x + w) return;
         p.box('card', 0.85, left - 2, y - 6, width + 4, 13);
-        p.text(STYLES[item.style].colour, item.label ?? '', left, y);
+        p.text(STYLES[item.style].colour, item.label, left, y);
         free = left + width + 4;
       };
     });
@@ -214,7 +207,7 @@ class Lanes extends Surface {
     const y = row.y + row.height / 2;
     let free = GUTTER + 70; // a backdrop may have its label there
     for (const item of row.items.filter((it) => it.pin && it.label)) {
-      const label = item.label ?? '', x = Math.max(this.x(item.a), GUTTER), width = p.g.measureText(label).width;
+      const label = item.label, x = Math.max(this.x(item.a), GUTTER), width = p.g.measureText(label).width;
       const after = this.nextAfter(row, item) - x - 16, before = x - 13 - free;
       const back = after < width && before > after;
       p.text('ink', label, back ? x - 13 : x + 13, y, back ? before : after, back ? 'right' : 'left');
@@ -254,7 +247,7 @@ class Lanes extends Surface {
     const it = this.itemAt(e);
     tip.hidden = !it;
     if (!it) return;
-    tip.replaceChildren(element('b', {}, it.who ?? ''), ' ', story(it), element('div', {className: 'muted'}, when(it)));
+    tip.replaceChildren(element('b', {}, it.who), ' ', story(it), element('div', {className: 'muted'}, when(it)));
     tip.style.left = Math.max(0, Math.min(e.clientX + 14, innerWidth - tip.offsetWidth - 24)) + 'px';
     tip.style.top = Math.min(e.clientY + 16, innerHeight - tip.offsetHeight - 4) + 'px';
   }
@@ -268,7 +261,7 @@ class Lanes extends Surface {
   /** @param {Item|undefined} it */
   select(it) {
     this.selected = it;
-    this.status.textContent = it ? `${it.who ?? ''} ${story(it)} (${when(it)})` : '';
+    this.status.textContent = it ? `${it.who} ${story(it)} (${when(it)})` : '';
     this.redraw();
   }
 

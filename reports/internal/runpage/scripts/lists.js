@@ -34,7 +34,7 @@ class ItemList {
       this.rows.append(element('tr', {},
         element('td', {className: 'tight number'}, time),
         element('td', {className: 'tight number muted'}, it.for && timed ? duration(it.for) : ''),
-        element('td', {className: 'tight'}, it.who ?? ''),
+        element('td', {className: 'tight'}, it.who),
         element('td', {className: 'told'}, story(it))));
     }
     this.count.textContent = `${this.rows.childElementCount.toLocaleString('en')} of ${this.items.length.toLocaleString('en')}`;
@@ -67,7 +67,7 @@ function listInView(details, figure) {
 /** @param {Item[]} logs @param {Axis} axis @param {(it: Item) => void} choose */
 function listLogs(logs, axis, choose) {
   const list = new ItemList(byId('log-lines'), choose);
-  const nodes = [...new Set(logs.map((line) => line.who ?? ''))].sort((a, b) => a.localeCompare(b, 'en', {numeric: true}));
+  const nodes = [...new Set(logs.map((line) => line.who))].sort((a, b) => a.localeCompare(b, 'en', {numeric: true}));
   byId('log-node').append(...nodes.map((node) => element('option', {}, node)));
   const refresh = () => {
     const query = byId('log-filter').value.toLowerCase(), node = byId('log-node').value, follow = byId('log-follow').checked;

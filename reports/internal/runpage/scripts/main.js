@@ -3,11 +3,17 @@
 /** @typedef {{timeline: Scene, scenes: Scene[], logs: Item[], messages: Item[], timed: boolean}} Drawing See runpage.go. */
 
 /** @returns {Promise<Drawing>} */
-function unpack() {
+async function unpack() {
   const text = atob(pageData());
   const bytes = new Uint8Array(text.length);
   for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
-  return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream('gzip'))).json();
+  const data = await new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream('gzip'))).json();
+  const items = (/** @type {any[]|undefined} */ list) => list?.map((cells) => new Item(cells)) ?? [];
+  for (const scene of [data.timeline, ...(data.scenes ?? [])]) {
+    scene.rules = items(scene.rules);
+    scene.lanes = (scene.lanes ?? []).map((/** @type {any} */ lane) => ({...lane, items: items(lane.items), backdrop: items(lane.backdrop)}));
+  }
+  return {...data, logs: items(data.logs), messages: items(data.messages)};
 }
 
 /**
@@ -76,7 +82,7 @@ class Report {
     const off = new Set(Array.from(document.querySelectorAll('[data-show]:not(:checked)'), (box) => box.getAttribute('data-show')));
     for (const lane of this.timeline.scene.lanes) {
       for (const it of lane.echo ? [] : lane.items) {
-        it.hidden = STYLES[it.style].filtered && !it.findings?.includes(this.timeline.finding) && (off.has(it.style) || !matches(it));
+        it.hidden = Boolean(STYLES[it.style].filtered) && !it.findings?.includes(this.timeline.finding) && (off.has(it.style) || !matches(it));
       }
     }
     for (const figure of this.linked) figure.redraw();

@@ -18,7 +18,7 @@ class MessageDiagram {
   /** @param {string} scene the index of a finding's scene */
   open(scene) {
     byId('message-finding').value = scene;
-    const pins = this.scenes[Number(scene)].lanes.flatMap((lane) => lane.items ?? []).filter((it) => it.pin).sort((p, q) => p.at - q.at);
+    const pins = this.scenes[Number(scene)].lanes.flatMap((lane) => lane.items).filter((it) => it.pin).sort((p, q) => p.at - q.at);
     const moments = pins.map((it) => ({at: it.at, name: String(it.pin), title: `${it.who} ${story(it)}`}));
     moments.push({at: Number(byId('message-finding').selectedOptions[0].dataset.moment), name: 'Finding', title: 'When the finding showed'});
     const buttons = moments.map(({at, name, title}) => element('button', {type: 'button', title, onclick: () => {
@@ -32,10 +32,10 @@ class MessageDiagram {
 
   draw() {
     const off = new Set(Array.from(document.querySelectorAll('#message-kinds input:not(:checked)'), (box) => box.getAttribute('value')));
-    const shown = this.messages.filter((it) => !off.has(it.label ?? ''));
+    const shown = this.messages.filter((it) => !off.has(it.label));
     const base = this.scenes[Number(byId('message-finding').value)];
-    const lanes = base.lanes.map((lane) => ({...lane, items: (lane.items ?? []).concat(shown.filter((it) => it.who === lane.name))}));
-    const times = lanes.flatMap((lane) => lane.items.flatMap((it) => [it.at, it.at + (it.for ?? 0)]));
+    const lanes = base.lanes.map((lane) => ({...lane, items: lane.items.concat(shown.filter((it) => it.who === lane.name))}));
+    const times = lanes.flatMap((lane) => lane.items.flatMap((it) => [it.at, it.at + it.for]));
     const stops = [...new Set([base.from, base.to, this.at, ...times])].sort((p, q) => p - q);
     const middle = stops.indexOf(this.at);
     const focus = [stops[Math.max(middle - STOPS_AROUND, 0)], stops[Math.min(middle + STOPS_AROUND, stops.length - 1)]];

@@ -7,7 +7,8 @@ class Plot extends Surface {
   /** @param {HTMLElement} figure @param {Lanes} timeline */
   constructor(figure, timeline) {
     super(figure, timeline.axis, timeline.scene);
-    this.ops = timeline.scene.lanes.flatMap((lane) => (lane.elastic ? lane.items.filter((it) => OUTCOMES.includes(it.style)) : []));
+    const clients = timeline.scene.lanes.filter((lane) => lane.elastic && OUTCOMES.includes(lane.items[0].style));
+    this.ops = /** @type {Item[]} */ ([]).concat(...clients.map((lane) => lane.items));
     this.height = 190;
     if (this.faults.length) this.legend.append(legendEntry('a fault is in force', (p) => p.box('fault', 0.14, 0, 0, 22, 14)));
   }

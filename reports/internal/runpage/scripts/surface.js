@@ -13,7 +13,7 @@ class Surface {
   constructor(figure, axis, scene) {
     this.axis = axis;
     this.scene = scene;
-    this.faults = scene.lanes.flatMap((lane) => lane.items.filter((it) => it.style === 'fault'));
+    this.faults = scene.lanes.flatMap((lane) => (lane.items[0]?.style === 'fault' ? lane.items : []));
     this.width = this.height = this.frame = 0;
     this.onScreen = false;
     const name = figure.dataset.name ?? '';
