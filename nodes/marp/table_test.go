@@ -1,19 +1,22 @@
 package marp
 
 import (
+	"math/rand/v2"
 	"reflect"
 	"testing"
-
-	"pgregory.net/rapid"
 
 	"github.com/shakedown-testbed/shakedown/history"
 	"github.com/shakedown-testbed/shakedown/nodes"
 	"github.com/shakedown-testbed/shakedown/nodes/internal/pack"
 )
 
-var anyAgent = rapid.Custom(func(t *rapid.T) agentID {
-	return newAgentID(nodes.ID(rapid.IntRange(1, 3).Draw(t, "home")), rapid.Int64Range(1, 12).Draw(t, "number"))
-})
+func someAgents(rng *rand.Rand) []agentID {
+	ids := make([]agentID, rng.IntN(24))
+	for i := range ids {
+		ids[i] = newAgentID(nodes.ID(1+rng.IntN(3)), 1+rng.Int64N(12))
+	}
+	return ids
+}
 
 func setOf(ids []agentID) finished {
 	var f finished
@@ -24,8 +27,9 @@ func setOf(ids []agentID) finished {
 }
 
 func TestFinishedIsASetInFewSpans(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
-		a, b := rapid.SliceOf(anyAgent).Draw(t, "a"), rapid.SliceOf(anyAgent).Draw(t, "b")
+	rng := rand.New(rand.NewPCG(1, 2))
+	for range 500 {
+		a, b := someAgents(rng), someAgents(rng)
 		first := setOf(a)
 		union, members := first.union(setOf(b)), map[agentID]bool{}
 		for _, id := range append(a, b...) {
@@ -46,7 +50,7 @@ func TestFinishedIsASetInFewSpans(t *testing.T) {
 		if len(union) != spans || !reflect.DeepEqual(first, setOf(a)) {
 			t.Fatalf("%v should be %d spans, and have left %v as it was", union, spans, first)
 		}
-	})
+	}
 }
 
 func TestMergeKeepsTheNewerOfEachList(t *testing.T) {
