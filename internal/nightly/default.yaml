@@ -32,9 +32,10 @@ cases:
   - {system: lazy-rep, options: {k: 3, move-time: 300ms, stage-time: 0s}}
 
   # Voting by agents.
-  - {system: marp, faults: all}
-  - {system: marp, nodes: 3, workload: ledger}
+  - {system: marp, nodes: 3}
   - {system: marp, nodes: 4, options: {reads: quorum}}
+  - {system: marp, workload: ledger, faults: all}
+  - {system: marp, options: {reads: quorum}, faults: all}
 
   # Known flaws. If one stops showing, the testbed has gone blind.
   - name: psr split brain
@@ -82,6 +83,15 @@ cases:
     faults: none
     expect: fail
     check: termination
+  - name: marp visits past its bound as published
+    system: marp
+    options: {variant: published}
+    nodes: 3
+    rate: 300
+    duration: 2s
+    faults: none
+    expect: fail
+    check: visits
 
   # Containers. A busy machine can stall a node that the nemesis left alone,
   # so a system that assumes no false suspicion may be excused here.
