@@ -29,7 +29,7 @@ type Config struct {
 	// Ports are those of the node that the driver uses. Only Exec has more than one.
 	Ports []int
 
-	// LocalReads has Etcd and Redis read the node's own copy.
+	// LocalReads has Etcd and Redis read the node's own copy for the workload's clients.
 	LocalReads bool
 
 	// Sentinel, if set, is the port at which Redis asks who is the master named Master.
@@ -85,6 +85,11 @@ type Op struct {
 	// stale, so a replica that can should answer them from its own copy.
 	Setup bool
 }
+
+// mayBeStale reports whether Config.LocalReads applies to a read. It does not
+// to the examiner's: a probe must wait for a node to catch up, and a final read
+// that was merely stale would pass for a lost write.
+func (o Op) mayBeStale() bool { return o.Client != history.Examiner }
 
 // Claim is a node's word on whether it leads. Of two that say so, the one with the higher Term does.
 type Claim struct {

@@ -89,7 +89,7 @@ func (d *etcdDriver) send(ctx context.Context, op Op) (nodes.Reply, error) {
 		if d.ledger {
 			key += "/"
 		}
-		state, err := d.get(ctx, key, d.ledger, d.localReads)
+		state, err := d.get(ctx, key, d.ledger, d.localReads && op.mayBeStale())
 		return ok(state[op.Key]), err
 	case op.F == history.Inspect:
 		state, err := d.get(ctx, "", true, true)

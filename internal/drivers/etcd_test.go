@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"strings"
 	"testing"
+	"time"
 
 	"go.etcd.io/etcd/api/v3/v3rpc/rpctypes"
 
@@ -68,6 +69,9 @@ func TestEtcdWithoutQuorum(t *testing.T) {
 	await(t, strict, op(history.Write, "other", 2), "fail etcdserver: no leader")
 	await(t, local, op(history.Read, "k"), "ok 1")
 	await(t, strict, op(history.Read, "k"), "fail")
+	if got := do(local, Op{Call: op(history.Read, "k").Call, Client: history.Examiner}, time.Second); !strings.HasPrefix(got, "fail") {
+		t.Errorf("the examiner read from a member without a quorum: %s", got)
+	}
 	if claim, err := strict.Claim(t.Context()); err != nil || claim.Leads {
 		t.Errorf("a member without a quorum claims %+v, %v", claim, err)
 	}

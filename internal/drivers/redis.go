@@ -66,7 +66,7 @@ func (d *redisDriver) Close() {
 }
 
 func (d *redisDriver) Do(ctx context.Context, op Op) nodes.Reply {
-	local := op.F == history.Inspect || op.F == history.Read && (op.Setup || d.config.LocalReads)
+	local := op.F == history.Inspect || op.F == history.Read && (op.Setup || d.config.LocalReads && op.mayBeStale())
 	if !local {
 		master, err := d.master(ctx)
 		if err != nil {
