@@ -1,6 +1,7 @@
 package experimentpage
 
 import (
+	"io"
 	"math"
 	"slices"
 	"strings"
@@ -54,9 +55,9 @@ func TestPageTellsAllInWords(t *testing.T) {
 }
 
 func TestTextStaysText(t *testing.T) {
-	if page := render(t, sample(reportstest.Hostile)); strings.Contains(page, "<img") || strings.Contains(page, "\x1b") {
-		t.Error("hostile text reached the page")
-	}
+	b := reportstest.NewBrowser(t)
+	b.Show(func(w io.Writer) error { return Write(w, sample(reportstest.Hostile)) })
+	b.ShowsHostileText()
 }
 
 func TestEveryPointIsInsideThePlot(t *testing.T) {
