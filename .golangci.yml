@@ -94,7 +94,7 @@ linters:
           allow: [github.com/shakedown-testbed/shakedown/history]
           deny: *ours
         reports:
-          files: ["${base-path}/reports/**", "!$test"]
+          files: ["${base-path}/reports/**", "!$test", "!${base-path}/reports/internal/reportstest/**"]
           list-mode: lax
           allow:
             - github.com/shakedown-testbed/shakedown/history

@@ -56,7 +56,7 @@ func isLoopback(host string) bool {
 func pageOf(write func(w io.Writer, name string) error) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {
 		var page bytes.Buffer
-		name, err := r.PathValue("name"), error(fs.ErrNotExist)
+		name, err := r.PathValue("name"), fs.ErrNotExist
 		if !strings.ContainsAny(name, "/\\\x00") {
 			err = write(&page, name)
 		}

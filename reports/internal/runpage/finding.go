@@ -106,9 +106,10 @@ func (c *cluster) steps(f finding) (steps []step, omitted int) {
 		seen = append(seen, i)
 		e := c.h.Events[i]
 		s := step{item: eventItem(e), node: e.Node, Excuses: f.Excuse != nil && slices.Contains(f.Excuse.Events, i)}
-		if e.Kind == history.Crash {
+		switch e.Kind {
+		case history.Crash:
 			s.Text, s.Detail = "crashes", e.Text
-		} else if e.Kind == history.LockQueue {
+		case history.LockQueue:
 			s.item = c.queued(i)
 		}
 		s.Label = s.Text
