@@ -69,17 +69,21 @@ func (t *tracer) messages() []history.Message {
 	for _, moment := range t.moments {
 		at, _ := slices.BinarySearchFunc(t.seen, moment, func(m traced, at time.Duration) int { return int(min(max(m.Sent-at, -1), 1)) })
 		for next = max(next, at-tracedEachWay); next < min(at+tracedEachWay, len(t.seen)); next++ {
-			m, value := t.seen[next].Message, reflect.ValueOf(t.seen[next].value)
-			var text strings.Builder
-			describe(&text, value)
-			m.Kind, m.Text = reflect.Indirect(value).Type().Name(), text.String()
-			if len(m.Text) > tracedText {
-				m.Text = strings.ToValidUTF8(m.Text[:tracedText], "") + "…"
-			}
-			kept = append(kept, m)
+			kept = append(kept, t.seen[next].inWords())
 		}
 	}
 	return kept
+}
+
+func (m traced) inWords() history.Message {
+	var text strings.Builder
+	describe(&text, reflect.Indirect(reflect.ValueOf(m.value)))
+	kind := fmt.Sprintf("%T", m.value)
+	m.Kind, m.Text = kind[strings.LastIndexByte(kind, '.')+1:], text.String()
+	if len(m.Text) > tracedText {
+		m.Text = strings.ToValidUTF8(m.Text[:tracedText], "") + "…"
+	}
+	return m.Message
 }
 
 // describe writes v as %+v would, but without its zero fields, its raw bytes,
