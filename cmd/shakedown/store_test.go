@@ -105,6 +105,16 @@ func TestUnreadableRunSparesTheOthers(t *testing.T) {
 	s.expect(0, "show "+sound.ID, "PASS")
 }
 
+func TestRunOfTheFirstFormatIsShown(t *testing.T) {
+	s := newShelf(t)
+	kept, err := os.ReadFile("../../store/testdata/format-1/split-brain.db")
+	s.must(err)
+	s.must(os.WriteFile(filepath.Join(s.dir, "kept.db"), kept, 0o666))
+	s.expect(0, "show kept", "EXCUSED", "Two sides committed")
+	s.expect(0, "show kept --events", "suspects n1")
+	s.expect(0, "report kept", "kept.html")
+}
+
 // raiseFormat gives a run file the format record that docs/store.md describes, for a later version.
 func (s *shelf) raiseFormat(name string) {
 	db, err := bbolt.Open(filepath.Join(s.dir, name), 0o666, &bbolt.Options{Timeout: time.Minute})
