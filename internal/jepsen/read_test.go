@@ -212,6 +212,7 @@ func TestMalformedFiles(t *testing.T) {
 		{jsonInvoke + `{"process":0 "type":"ok"}`, "line 2: found '\"' where a comma or '}' should be"},
 		{jsonInvoke + `{"process":0,"value":nil}`, `line 2: "nil" is not a JSON value`},
 		{"0 :invoke :read nil\n0 :ok :read [1\n0 :invoke :read nil\n", "line 2: the value is not closed"},
+		{"0\t:invoke\t:write\t1 000\n", `line 1: "000" follows the value in its column`},
 		{"0 :invoke :read nil\nwhat is this\n", `line 2: the type is "is"`},
 		{"INFO jepsen.util - 0 :invoke :read nil\nINFO jepsen.util - 0 :okay :read 1\n", `line 2: the type is ":okay"`},
 		{invoke + "{:error " + strings.Repeat("[", 1e6), "line 2: values are nested deeper than the limit of 256"},

@@ -46,7 +46,7 @@ func scale() (growth, memory float64, err error) {
 		}
 		slices.SortFunc(runs[i], func(a, b measurement) int { return cmp.Compare(a.Time, b.Time) })
 		memory = slices.MaxFunc(runs[i], func(a, b measurement) int { return cmp.Compare(a.Memory, b.Memory) }).Memory
-		fmt.Printf("| %d | %.0f MB | %s | %.0f MB |\n", n, float64(info.Size())/1e6, span(runs[i][repeats/2].Time), memory/1e6)
+		fmt.Printf("| %s | %.0f MB | %s | %.0f MB |\n", []string{"100,000", "1,000,000"}[i], float64(info.Size())/1e6, span(runs[i][repeats/2].Time), memory/1e6)
 	}
 	growth = float64(runs[1][repeats/2].Time) / float64(runs[0][repeats/2].Time)
 	fmt.Printf("\nTen times the operations take %.1f times as long.\n", growth)
