@@ -1,9 +1,13 @@
 package docker_test
 
 import (
+	"runtime"
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/shakedown-testbed/shakedown/internal/docker"
+	"github.com/shakedown-testbed/shakedown/internal/need"
 )
 
 type diagnosis struct {
@@ -45,4 +49,14 @@ func TestNodeBinaryThatWillNotDo(t *testing.T) {
 	u := dockerUser(t)
 	u.start("run unruly --backend docker --node-binary", u.file("script", "#!/bin/sh\n")).
 		ends(4, "it is not a Linux program", "CGO_ENABLED=0 GOOS=linux")
+	if runtime.GOOS != "linux" {
+		return
+	}
+	// That this one complains shows that its loader and libraries came with it.
+	stranger := need.Program(t, "sleep")
+	u.start("run unruly --backend docker --nodes 1 --node-binary", stranger).ends(4, "must be a Shakedown program", "it said:", "--shakedown-sidecar")
+	u.nothingIsLeft(u.latest().ID)
+	if err := docker.RemoveImage(t.Context(), stranger); err != nil {
+		t.Error(err)
+	}
 }

@@ -88,11 +88,15 @@ func (m *member) start() error {
 	}
 }
 
-// kill calls done once all that the node reported has reached the conductor.
-// That is well before the engine has cleared the process away, and so before
-// its call returns: peers that suspect the node meanwhile are not wrong.
+// kill calls done once all that the node will ever report has reached the
+// conductor: when its stream ends, or at once if it waits at a mark. The engine
+// takes longer, and peers that suspect the node meanwhile are not wrong.
 func (m *member) kill(done func()) {
 	c, returned := m.cluster, make(chan struct{})
+	atMark := m.booted != nil && m.booted.atMark
+	if atMark {
+		m.booted.atMark, m.booted = false, nil
+	}
 	m.tasks.Do(func() error {
 		m.process.doomed.Store(true)
 		c.Go(func() {
@@ -101,6 +105,9 @@ func (m *member) kill(done func()) {
 				c.Fail(err)
 			}
 		})
+		if atMark {
+			return nil
+		}
 		return m.await(m.process.silent, "end")
 	}, done)
 	m.tasks.Do(func() error {

@@ -28,6 +28,7 @@ type process struct {
 	// clocks has a channel for each clock order, in order, to close when it is confirmed.
 	clocks *mailbox.Box[chan struct{}]
 
+	atMark bool          // it waits for Proceed, and is to get it; belongs to the conductor's goroutine
 	used   bool          // it has been told to boot; belongs to the worker
 	doomed atomic.Bool   // a kill has been asked for
 	silent chan struct{} // closed once a kill has ended its reports, and all are in the inbox

@@ -82,8 +82,12 @@ func (p *process) tell(report guest.Report) {
 	case report.Log != nil:
 		conductor.Log(node, *report.Log)
 	case report.Reached != "":
+		p.atMark = true
 		conductor.Reached(node, report.Reached, func(crashAgent bool) {
-			p.orders.Put(guest.Order{Proceed: &guest.Proceed{CrashAgent: crashAgent}})
+			if p.atMark {
+				p.atMark = false
+				p.orders.Put(guest.Order{Proceed: &guest.Proceed{CrashAgent: crashAgent}})
+			}
 		})
 	}
 	for mark, n := range report.Marks {

@@ -82,12 +82,14 @@ func Load(ctx context.Context, e *engine.Engine, job *Job, image *pack.Image) er
 		return err
 	}
 	if now, err := e.Now(ctx); err == nil {
-		_, _ = RemoveImages(ctx, e, func(id string) bool { // one that stays costs only room
-			loaded, err := e.Loaded(ctx, id)
-			return err == nil && !loaded.IsZero() && now.Sub(loaded) > keepImages
-		})
+		_, _ = RemoveImages(ctx, e, func(id string) bool { return loadedBefore(ctx, e, id, now.Add(-keepImages)) }) // one that stays costs only room
 	}
 	return nil
+}
+
+func loadedBefore(ctx context.Context, e *engine.Engine, image string, t time.Time) bool {
+	loaded, err := e.Loaded(ctx, image)
+	return err == nil && !loaded.IsZero() && loaded.Before(t)
 }
 
 // RemoveImages removes the packed images that are unwanted and that no container uses.

@@ -122,10 +122,12 @@ func (r *Rig) startSidecar(ctx context.Context, b *Berth, spec engine.Spec) (err
 		<-attached.Ended
 		_ = feed.Close()
 	}()
-	if b.Sidecar, err = sidecar.NewClient(stdout, attached); err != nil {
+	if err := b.container.Start(ctx); err != nil {
+		_ = attached.Close()
 		return err
 	}
-	if err := b.container.Start(ctx); err != nil {
+	// Only now, or a slow start would count against the tunnel's keep-alive.
+	if b.Sidecar, err = sidecar.NewClient(stdout, attached); err != nil {
 		return err
 	}
 	if _, err := b.Sidecar.Greet(ctx); err != nil {
