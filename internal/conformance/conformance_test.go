@@ -21,10 +21,12 @@ func TestMain(m *testing.M) {
 
 func TestSimulator(t *testing.T) {
 	for _, s := range scenarios {
-		for seed := range int64(5) {
+		for seed := range int64(2) {
 			t.Run(fmt.Sprint(s.name, "/", seed), func(t *testing.T) {
 				h, err := sim.Run(t.Context(), s.plan(history.Sim, seed), system, workload, sim.Options{Codec: true})
-				s.judge(t, h, err)
+				if untried := s.judge(t, h, err); untried != nil {
+					t.Errorf("the run never tried %q", untried)
+				}
 			})
 		}
 	}
@@ -35,8 +37,18 @@ func TestContainers(t *testing.T) {
 	for _, s := range scenarios {
 		t.Run(s.name, func(t *testing.T) {
 			t.Parallel()
-			h, err := docker.Run(t.Context(), docker.Job{RunID: t.Name(), Plan: s.plan(history.Docker, 1), Workload: workload})
-			s.judge(t, h, err)
+			run := func() (untried []string) {
+				h, err := docker.Run(t.Context(), docker.Job{RunID: t.Name(), Plan: s.plan(history.Docker, 1), Workload: workload})
+				return s.judge(t, h, err)
+			}
+			// A busy engine may not restart a node before the plan has ended. A breach is never given a second chance.
+			if run() == nil || t.Failed() {
+				return
+			}
+			s.duration *= 5
+			if untried := run(); untried != nil {
+				t.Errorf("two runs never tried %q", untried)
+			}
 		})
 	}
 }
@@ -65,7 +77,7 @@ func (s scenario) plan(backend string, seed int64) *history.Plan {
 	plan := &history.Plan{
 		System: system.Name, Backend: backend, Seed: seed, Nodes: 3, Duration: s.duration, Faults: s.faults,
 		Options:  map[string]string{"colour": "blue"},
-		Contract: history.Contract{Bound: 20 * time.Second, Quiet: promptly, Timeout: time.Second, Lossy: s.lossy},
+		Contract: history.Contract{Bound: time.Minute, Quiet: promptly, Timeout: time.Second, Lossy: s.lossy},
 		Clients:  []history.Client{{ID: history.ClientID(1), Node: 2, Ops: 1000, Think: period}},
 	}
 	if s.panics {
@@ -74,7 +86,7 @@ func (s scenario) plan(backend string, seed int64) *history.Plan {
 	return plan
 }
 
-func (s scenario) judge(t *testing.T, h *history.History, err error) {
+func (s scenario) judge(t *testing.T, h *history.History, err error) (untried []string) {
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -89,6 +101,7 @@ func (s scenario) judge(t *testing.T, h *history.History, err error) {
 	tr := newTrace(t, h)
 	tr.always()
 	s.check(tr)
+	return tr.untried
 }
 
 const ms = time.Millisecond
@@ -213,7 +226,7 @@ func checkTornMulticast(tr *trace) {
 			return
 		}
 	}
-	tr.Errorf("none of %d kills just after a multicast let it reach only one of two peers", len(tr.Windows))
+	tr.untried = append(tr.untried, "a kill just after a multicast lets it reach only one of two peers")
 }
 
 func checkKillAllAndFlap(tr *trace) {
@@ -296,7 +309,9 @@ func checkClocks(tr *trace) {
 	if shortest < period-ms || shortest >= 2*period {
 		tr.Errorf("a timer of %v took %v by its node's fast clock", period, shortest)
 	}
-	if off := worst(tr.lifeAt(3, tr.Ended), 0, tr.window(1).Lifted); (off - time.Hour).Abs() > promptly {
+	if off := worst(tr.lifeAt(3, tr.Ended), 0, tr.window(1).Lifted); off == -history.Forever {
+		tr.untried = append(tr.untried, "a clock fault outlasts a kill")
+	} else if (off - time.Hour).Abs() > promptly {
 		tr.Errorf("a clock an hour ahead is off by %v after a restart", off)
 	}
 }

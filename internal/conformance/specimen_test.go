@@ -11,9 +11,9 @@ import (
 
 const (
 	period    = 50 * time.Millisecond
-	markEvery = 4  // beats
-	bulkEvery = 20 // beats of n1
-	bulkSize  = 1 << 20
+	markEvery = 4       // beats
+	bulkEvery = 20      // beats of n1
+	bulkSize  = 200_000 // more than a link sends at once
 	mark      = "specimen.tick"
 	sentMark  = "specimen.sent"
 )
