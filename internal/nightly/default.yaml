@@ -15,7 +15,9 @@ cases:
   - {system: nap, workload: tour}
   - {system: nap, workload: fanout}
   - {system: nap, workload: license}
-  - {system: nap, options: {optimistic: true}}
+  - {system: nap, options: {guards: 1, optimistic: true}}
+  - {system: nap, workload: license, options: {guards: 4, keep: oldest}}
+  - {system: nap, options: {guards: 0}, faults: [agent-crash]}
   - {system: nap, faults: all, allow: excused}
   - {system: sync-rep}
   - {system: async-rep}
@@ -59,6 +61,17 @@ cases:
     faults: [partition]
     expect: excused
     check: actions
+  - name: nap loses an agent with all its guards
+    system: nap
+    faults: [kill-all]
+    expect: excused
+    check: termination
+  - name: nap as published
+    system: nap
+    options: {variant: published}
+    expect: fail
+    check: actions
+    within: 500
   - name: sync-rep blocks as published
     system: sync-rep
     options: {variant: published}
@@ -98,7 +111,7 @@ cases:
   - {system: psr-c, backend: docker, duration: 15s}
   - {system: psr-n, backend: docker, duration: 15s, faults: [kill, pause, partition]}
   - {system: psr-d, backend: docker, duration: 15s, faults: all}
-  - {system: nap, backend: docker, duration: 15s, allow: excused}
+  - {system: nap, backend: docker, duration: 15s, options: {timeout: 2s}, allow: excused}
   - {system: sync-rep, backend: docker, duration: 15s}
   - {system: async-rep, backend: docker, duration: 15s, nodes: 3, options: {k: 1}}
   - {system: lazy-rep, backend: docker, duration: 15s, nodes: 3, options: {k: 1}}
