@@ -6,9 +6,7 @@ package nap
 import (
 	"context"
 	"fmt"
-	"math"
 	"math/rand/v2"
-	"slices"
 	"strconv"
 	"time"
 
@@ -24,7 +22,7 @@ const (
 	// pads is one more than the largest group, so that no move is to a guard.
 	pads = maxGuards + 2
 	// agentsEach is how many agents of one run have each number of guards.
-	agentsEach = 4
+	agentsEach = 6
 	// messageTime is the one calibrated figure: a move with no guard is one message.
 	messageTime = 54 * time.Millisecond
 )
@@ -67,7 +65,7 @@ type figures map[point]result.Spread
 func Run(ctx context.Context, l *lab.Lab) (*result.Result, error) {
 	s := setup{backend: history.Sim, seeds: 3, work: 100 * time.Millisecond, gap: 10 * time.Second}
 	if l.Backend == history.Docker {
-		s = setup{backend: history.Docker, seeds: 1, work: 10 * time.Millisecond, gap: 400 * time.Millisecond}
+		s = setup{backend: history.Docker, seeds: 1, work: 10 * time.Millisecond, gap: 300 * time.Millisecond}
 	}
 	var trials []lab.Trial
 	for _, m := range modes {
@@ -82,13 +80,14 @@ func Run(ctx context.Context, l *lab.Lab) (*result.Result, error) {
 	f := figures{}
 	for _, runs := range samples {
 		for p := range runs[0] {
-			f[p] = result.SpreadBy(runs, func(run map[point][]float64) float64 { return median(run[p]) })
+			f[p] = result.SpreadBy(runs, func(run map[point][]float64) float64 { return result.SpreadOf(run[p]...).Low })
 		}
 	}
 	return &result.Result{
 		Method: fmt.Sprintf("One agent at a time goes round %d pads until it has all its guards, and then makes %d moves, a checkpoint and a spawn. "+
 			"The cost of an operation is the time from the end of one action to the end of the next, less the %v for which that one works. "+
-			"A run gives the median over %d agents for each number of guards. The claims are judged on the published variant.",
+			"A run gives the least cost among %d agents for each number of guards, as other work on a machine can only add to it. "+
+			"The claims are judged on the published variant.",
 			pads, measuredMoves, s.work, agentsEach),
 		Claims: f.claims(), Parameters: s.parameters(), Tables: f.tables(), Plots: f.plots(s), Notes: f.notes(s),
 	}, nil
@@ -136,14 +135,6 @@ func costs(h *history.History, m mode, work time.Duration) map[point][]float64 {
 		previous[e.Agent] = e
 	}
 	return all
-}
-
-func median(values []float64) float64 {
-	if len(values) == 0 {
-		return math.NaN()
-	}
-	sorted := slices.Sorted(slices.Values(values))
-	return (sorted[(len(sorted)-1)/2] + sorted[len(sorted)/2]) / 2
 }
 
 func (s setup) parameters() []result.Parameter {
