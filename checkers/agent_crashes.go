@@ -2,6 +2,7 @@ package checkers
 
 import (
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/shakedown-testbed/shakedown/history"
@@ -78,7 +79,7 @@ func (x *agentIndex) deathOfGroup(b *briefcase, group int) *wipe {
 	if x.recovers && w.dead != members || 2*w.dead.Len() < members.Len() {
 		return nil
 	}
-	w.breach = x.crashBreach(e.At-contract.Recovery, w.at)
+	w.breach = x.crashBreach(e.At, w.at)
 	return w
 }
 
@@ -132,9 +133,10 @@ func (x *agentIndex) holderDied(b *briefcase, node history.ID, given time.Durati
 	return history.Forever
 }
 
-// crashBreach returns the last crash between from and to that broke the
-// contract's bound, or that struck a node which is assumed not to crash.
-func (x *agentIndex) crashBreach(from, to time.Duration) *history.Excuse {
+// crashBreach returns the last crash, up to a time, that broke the contract's
+// bound or struck a node which is assumed not to crash. One that came more than a
+// period before a group was formed counts only if the bound was still broken then.
+func (x *agentIndex) crashBreach(formed, to time.Duration) *history.Excuse {
 	contract := &x.h.Plan.Contract
 	var breach *history.Excuse
 	var back [history.MaxNodes + 1]time.Duration // when each crashed node counts as whole again
@@ -155,7 +157,9 @@ func (x *agentIndex) crashBreach(from, to time.Duration) *history.Excuse {
 		crashed, back[e.Node] = crashed|history.SetOf(e.Node), history.Forever
 		var text string
 		switch {
-		case e.At < from || x.recorderDied(i) > to:
+		case x.recorderDied(i) > to:
+			continue
+		case e.At < formed-contract.Recovery && x.stillOut(crashed, e.At, formed) <= contract.MaxDown:
 			continue
 		case crashed.Len() > contract.MaxDown:
 			text = fmt.Sprintf("At %s, %v were down or back for less than %v, and the crash bound is %d.",
@@ -168,4 +172,16 @@ func (x *agentIndex) crashBreach(from, to time.Duration) *history.Excuse {
 		breach = &history.Excuse{At: e.At, Events: []int{i}, Text: text}
 	}
 	return breach
+}
+
+// stillOut counts the nodes that, of those out at one time, had not been back for a whole period by a later one.
+func (x *agentIndex) stillOut(nodes history.NodeSet, since, by time.Duration) int {
+	out := 0
+	for node := range nodes.All() {
+		back := func(l life) bool { return l.down > since && l.up+x.h.Plan.Contract.Recovery <= by }
+		if !slices.ContainsFunc(x.livesOf(node), back) {
+			out++
+		}
+	}
+	return out
 }

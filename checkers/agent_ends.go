@@ -108,7 +108,7 @@ func (x *agentIndex) unended(a *traveller, left []remnant) history.Finding {
 	f.Check, f.Nodes = history.Termination, f.Nodes|x.holders(front)
 	if wiped := x.wipedOut(front, f); wiped != nil {
 		f.At = max(f.At, wiped.at)
-		f.Text += fmt.Sprintf(" By %s, %v had crashed.", at(wiped.at), wiped.dead)
+		f.Text += fmt.Sprintf(" It depended on %v, which had crashed by %s.", wiped.dead, at(wiped.at))
 	}
 	return f
 }

@@ -122,6 +122,13 @@ func TestCrashesExcuseOnlyTheirOwnStep(t *testing.T) {
 			pauseThenKill(s, paused)
 		}
 	}
+	sendToTheDead := func(s *agentStory, dead ...history.ID) {
+		b := s.finish(s.act(1, s.launch("a1", history.OK)), "move")
+		s.say(history.AgentMove, 1, b, history.Event{Peer: dead[0], Members: history.SetOf(dead...)})
+		for _, node := range dead {
+			s.up(node)
+		}
+	}
 	unguarded := func(s *agentStory) {
 		s.act(2, s.hand(s.finish(s.act(1, s.launch("a1", history.OK)), "move"), 1, 2))
 		s.restart(2)
@@ -161,6 +168,18 @@ func TestCrashesExcuseOnlyTheirOwnStep(t *testing.T) {
 			s.crash(s.act(4, s.hand(s.finish(s.act(2, s.second()), "move"), 2, 4, 1)))
 			s.restart(2, 3)
 		}, lost("fail")},
+		{"it is sent to two nodes that have long been down", func(s *agentStory) {
+			s.add(history.Event{Kind: history.Down, Node: 2})
+			s.add(history.Event{Kind: history.Down, Node: 3})
+			s.wait(5 * time.Second)
+			sendToTheDead(s, 2, 3)
+		}, []string{"excused termination: lost agent"}},
+		{"it is sent to one alone, and the other has long been back", func(s *agentStory) {
+			s.add(history.Event{Kind: history.Down, Node: 2})
+			s.restart(3)
+			s.wait(5 * time.Second)
+			sendToTheDead(s, 2)
+		}, []string{"fail termination: lost agent"}},
 		{"one crash is enough, as no guard was kept", unguarded, lost("fail")},
 		{"no guard was kept, as it was falsely suspected", func(s *agentStory) {
 			s.opinion(history.Suspect, 2, 3)

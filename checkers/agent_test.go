@@ -276,7 +276,7 @@ func TestAgentFindingsNameAgentStepHostsAndTimes(t *testing.T) {
 		},
 
 		"the agent got no further: it never ended, and no place holds it. The step was with {n1 n2 n3}, and was last seen on n2 at 0.15s. " +
-			"By 0.19s, {n2 n3} had crashed.": func(s *agentStory) {
+			"It depended on {n2 n3}, which had crashed by 0.19s.": func(s *agentStory) {
 			s.act(2, s.second())
 			s.restart(2, 3)
 		},
