@@ -5,6 +5,7 @@ import (
 	"errors"
 	"io"
 	"net/netip"
+	"strings"
 	"time"
 
 	"github.com/containerd/errdefs"
@@ -87,7 +88,14 @@ func (c *Container) Kill(ctx context.Context) error {
 
 // Pause freezes the container, unless it has stopped.
 func (c *Container) Pause(ctx context.Context) error {
-	return c.unlessStopped(ctx, "pause", c.engine.api.ContainerPause)
+	return c.unlessStopped(ctx, "pause", func(ctx context.Context, id string) error {
+		for {
+			// On a busy host with cgroup v1, runc may tire of waiting for the freezer, and thaw the container again.
+			if err := c.engine.api.ContainerPause(ctx, id); err == nil || ctx.Err() != nil || !strings.Contains(err.Error(), "unable to freeze") {
+				return err
+			}
+		}
+	})
 }
 
 // Resume thaws the container, unless it has stopped.

@@ -9,9 +9,11 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"sync/atomic"
 	"testing"
 
 	"github.com/docker/docker/api/types/versions"
+	"github.com/docker/docker/client"
 )
 
 // pretend serves the greeting of an engine that is not at hand, and returns its address.
@@ -95,6 +97,24 @@ func TestConfigurationsThatLeadNowhere(t *testing.T) {
 	} {
 		configure(t, files)
 		refuses(t, want)
+	}
+}
+
+func TestPauseOutlastsASlowFreezer(t *testing.T) {
+	var calls atomic.Int32
+	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if !strings.HasSuffix(r.URL.Path, "/pause") || calls.Add(1) < 3 {
+			http.Error(w, "OCI runtime pause failed: unable to freeze", http.StatusInternalServerError)
+		}
+	}))
+	defer server.Close()
+	api, err := client.NewClientWithOpts(client.WithHost("tcp://" + server.Listener.Addr().String()))
+	if err != nil {
+		t.Fatal(err)
+	}
+	c := &Container{ID: "c", engine: &Engine{api: api}}
+	if err := c.Pause(t.Context()); err != nil || calls.Load() != 3 {
+		t.Errorf("after %d calls: %v", calls.Load(), err)
 	}
 }
 
