@@ -213,7 +213,7 @@ func sparseRuns(p tab) {
 	f := &foreign.Result.Findings[0]
 	foreign.Result.Verdict, f.Verdict, f.Excuse, f.At = history.Failed, history.Failed, nil, 6
 	p.show(foreign)
-	p.wantOnFirstScreen("#5 to #6", "read on key 12 → ok: 4")
+	p.wantOnFirstScreen("#5 to #6", "process 2", "read on key 12 → ok: 4")
 	p.want(`!byId('plan') && !byId('performance') && !document.querySelector('main').innerText.includes('ssumption')`)
 }
 

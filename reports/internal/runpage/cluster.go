@@ -174,8 +174,16 @@ func (c *cluster) nodeLane(s *scene, id history.ID, items []item) *lane {
 	}
 }
 
+// client names a client. A history from another tool calls them processes, and counts them from 0.
+func (c *cluster) client(id history.ID) string {
+	if c.nodes == 0 && id < 0 {
+		return fmt.Sprintf("process %d", id.Number()-1)
+	}
+	return id.String()
+}
+
 func (c *cluster) opItem(op history.Op) item {
-	it := item{At: op.Invoked, Style: string(history.Info), Who: op.Client.String()}.until(op.Completed)
+	it := item{At: op.Invoked, Style: string(history.Info), Who: c.client(op.Client)}.until(op.Completed)
 	switch op.Outcome {
 	case history.Pending:
 		it = it.until(c.to)

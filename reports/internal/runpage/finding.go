@@ -3,6 +3,7 @@ package runpage
 import (
 	"cmp"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/shakedown-testbed/shakedown/history"
@@ -91,7 +92,7 @@ func (c *cluster) steps(f finding) (steps []step, omitted int) {
 	ops := words.Pick(c.h.Ops, f.Ops)
 	for _, op := range ops[:min(len(ops), maxCited)] {
 		s := step{item: c.opItem(op), node: op.Node}
-		s.Text, s.Label = s.Label, brief(op.Client.String()+" "+words.Call(op.Call)+" → "+words.Answer(op))
+		s.Text, s.Label = s.Label, brief(s.Who+" "+words.Call(op.Call)+" → "+words.Answer(op))
 		steps = append(steps, s)
 	}
 	var seen []int
@@ -203,7 +204,12 @@ func (c *cluster) figure(x *explanation, j *journey) *scene {
 		s.Lanes, cited = append(append(s.Lanes, first), rest...), append(cited, first.Items[:min(len(first.Items), 3)]...)
 	}
 	for _, it := range pins[0] {
-		s.Lanes = append(s.Lanes, &lane{Name: it.Who, Height: spanHeight, Items: []item{it}})
+		it.Label = strings.TrimPrefix(it.Label, it.Who+" ")
+		if i := slices.IndexFunc(s.Lanes, func(l *lane) bool { return l.Name == it.Who }); i >= 0 {
+			s.Lanes[i].Items = append(s.Lanes[i].Items, it)
+		} else {
+			s.Lanes = append(s.Lanes, &lane{Name: it.Who, Height: spanHeight, Items: []item{it}})
+		}
 	}
 	if faults := within(c.faults, s.From, s.To); len(faults) <= maxCited {
 		cited = append(cited, faults...)

@@ -1,11 +1,7 @@
 // What all figures share: a canvas over an axis, to zoom and pan by pointer, buttons and keys.
 
-const GUTTER = 68; // for the names of lanes, or a plot's scale
+const GUTTER = 76; // for the names of lanes, or a plot's scale
 const RULER = 20; // for the times
-
-addEventListener('beforeprint', () => {
-  for (const canvas of document.querySelectorAll('canvas')) canvas.dispatchEvent(new Event('print'));
-});
 
 /** A figure. A subclass sets height in layout, and paints in draw. */
 class Surface {
@@ -16,6 +12,7 @@ class Surface {
     this.faults = scene.lanes.flatMap((lane) => (lane.items[0]?.style === 'fault' ? lane.items : []));
     this.width = this.height = this.frame = 0;
     this.onScreen = false;
+    this.catchUp = 0;
     const name = figure.dataset.name ?? '';
     this.canvas = /** @type {HTMLCanvasElement} */ (element('canvas', {tabIndex: 0, role: 'application', ariaLabel: name}));
     this.legend = element('span', {className: 'legend'});
@@ -38,7 +35,6 @@ class Surface {
       this.onScreen = changes[changes.length - 1].isIntersecting;
       if (this.onScreen) this.redraw();
     }).observe(canvas);
-    canvas.addEventListener('print', () => this.paint(true));
     axis.addEventListener('change', () => this.redraw());
     canvas.addEventListener('repaint', () => this.redraw());
     canvas.onwheel = (e) => {
@@ -104,13 +100,17 @@ class Surface {
     this.frame = requestAnimationFrame(() => this.paint());
   }
 
-  /** @param {boolean} [anyway] paints a figure that is off the screen too; otherwise it only takes its size */
+  /** @param {boolean} [anyway] paints even off the screen; otherwise such a figure waits until the page is at rest */
   paint(anyway) {
     this.width = this.canvas.clientWidth;
     if (this.width <= GUTTER) return; // folded away
     this.layout();
     this.canvas.style.height = this.height + 'px';
-    if (!this.onScreen && !anyway) return;
+    clearTimeout(this.catchUp);
+    if (!this.onScreen && !anyway) {
+      this.catchUp = setTimeout(() => this.paint(true), 500);
+      return;
+    }
     const p = new Painter(this.canvas, this.width, this.height);
     const body = this.height - RULER;
     for (const tick of this.axis.ticks((this.width - GUTTER) / 75)) {
