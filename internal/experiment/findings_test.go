@@ -12,6 +12,7 @@ import (
 
 	"github.com/shakedown-testbed/shakedown/cmd/shakedown/cli"
 	"github.com/shakedown-testbed/shakedown/internal/docker/dockertest"
+	"github.com/shakedown-testbed/shakedown/internal/experiment"
 	"github.com/shakedown-testbed/shakedown/testbed"
 )
 
@@ -35,6 +36,11 @@ func TestFindings(t *testing.T) {
 	page, err := os.ReadFile(root + "/docs/findings.md")
 	if err != nil {
 		t.Fatal(err)
+	}
+	for _, name := range experiment.Names() {
+		if !strings.Contains(string(page), "$ shakedown experiment "+name) {
+			t.Errorf("the page does not run the experiment %s", name)
+		}
 	}
 	for _, s := range sessions(string(page)) {
 		t.Run(s.command, func(t *testing.T) {
