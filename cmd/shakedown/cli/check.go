@@ -128,7 +128,7 @@ func (a *app) checkFiles(ctx context.Context, paths []string, c checking) error 
 			continue
 		}
 		if code = worseExit(code, a.verdictCode(j.Result.Verdict)); c.html != "" {
-			j.Result.Notes = append(j.Result.Notes, "Clients count from c1, so process 0 is c1. A position such as #12 counts the file's entries.")
+			j.Result.Notes = append(j.Result.Notes, "A position such as #12 counts the file's entries.")
 			if err := writeReport(&store.Run{Status: store.Complete, History: j.History(), Result: &j.Result}, c.html); err != nil {
 				return err
 			}
