@@ -6,7 +6,9 @@ package nap
 import (
 	"context"
 	"fmt"
+	"math"
 	"math/rand/v2"
+	"slices"
 	"strconv"
 	"time"
 
@@ -80,14 +82,13 @@ func Run(ctx context.Context, l *lab.Lab) (*result.Result, error) {
 	f := figures{}
 	for _, runs := range samples {
 		for p := range runs[0] {
-			f[p] = result.SpreadBy(runs, func(run map[point][]float64) float64 { return result.SpreadOf(run[p]...).Low })
+			f[p] = result.SpreadBy(runs, func(run map[point][]float64) float64 { return median(run[p]) })
 		}
 	}
 	return &result.Result{
 		Method: fmt.Sprintf("One agent at a time goes round %d pads until it has all its guards, and then makes %d moves, a checkpoint and a spawn. "+
 			"The cost of an operation is the time from the end of one action to the end of the next, less the %v for which that one works. "+
-			"A run gives the least cost among %d agents for each number of guards, as other work on a machine can only add to it. "+
-			"The claims are judged on the published variant.",
+			"A run gives the median over %d agents for each number of guards. The claims are judged on the published variant.",
 			pads, measuredMoves, s.work, agentsEach),
 		Claims: f.claims(), Parameters: s.parameters(), Tables: f.tables(), Plots: f.plots(s), Notes: f.notes(s),
 	}, nil
@@ -135,6 +136,15 @@ func costs(h *history.History, m mode, work time.Duration) map[point][]float64 {
 		previous[e.Agent] = e
 	}
 	return all
+}
+
+// median suits containers, where a late stamp can make a cost seem too low as well as too high.
+func median(values []float64) float64 {
+	if len(values) == 0 {
+		return math.NaN()
+	}
+	sorted := slices.Sorted(slices.Values(values))
+	return (sorted[(len(sorted)-1)/2] + sorted[len(sorted)/2]) / 2
 }
 
 func (s setup) parameters() []result.Parameter {
