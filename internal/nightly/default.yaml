@@ -96,7 +96,7 @@ cases:
     faults: none
     expect: fail
     check: termination
-  - name: marp visits past its bound as published
+  - name: marp breaks its bound on visits as published
     system: marp
     options: {variant: published}
     nodes: 3
