@@ -110,6 +110,12 @@ linters:
           list-mode: lax
           deny:
             - {pkg: github.com/shakedown-testbed/shakedown/reports, desc: reports come after the testbed}
+        server-clients:
+          files: ["$all", "!${base-path}/internal/drivers/**"]
+          list-mode: lax
+          deny:
+            - {pkg: go.etcd.io/etcd, desc: the clients of real servers stay inside internal/drivers}
+            - {pkg: github.com/redis/go-redis, desc: the clients of real servers stay inside internal/drivers}
         docker-client:
           files: ["$all", "!${base-path}/internal/docker/**"]
           list-mode: lax

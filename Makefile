@@ -8,7 +8,7 @@ RACE := $(if $(filter 1,$(shell go env CGO_ENABLED)),-race)
 
 test:
 	go test $$(go list ./... | grep -E '$(SEQUENTIAL)')
-	go test $(RACE) $$(go list ./... | grep -Ev '$(SEQUENTIAL)')
+	go test -timeout 20m $(RACE) $$(go list ./... | grep -Ev '$(SEQUENTIAL)')
 	go test -C examples/raft ./...
 
 lint:

@@ -33,7 +33,7 @@ func Porcupine(model porcupine.Model) Check {
 		}
 		ops, succeeded := porcupineOps(h)
 		if succeeded == 0 {
-			return "", nil, errors.New(nothingSucceeded)
+			return "", nil, errors.New(nothingSucceeded) //nolint:staticcheck // it is shown as the check's summary, which is a sentence
 		}
 		parts := [][]porcupine.Operation{ops}
 		if model.Partition != nil {

@@ -32,7 +32,7 @@ func is(name []byte, word string) bool {
 		return false
 	}
 	for i, c := range name {
-		if c != word[i] && !(isLetter(c) && c|0x20 == word[i]) {
+		if c != word[i] && (!isLetter(c) || c|0x20 != word[i]) {
 			return false
 		}
 	}

@@ -135,7 +135,7 @@ func (r *lineReader) columns(line []byte, whole bool) error {
 		word, _ := e.value.AsLiteral()
 		if r.in.cut || err != nil || !hasValue && !r.valueless || slices.Contains([]string{"n", "ni", "-"}, word) {
 			r.warnCut(r.in.line)
-			return nil
+			return nil //nolint:nilerr // a last line that is cut off is a warning
 		}
 		if _, isInt := e.value.AsInt(); (isInt || word != "") && r.parser.pos == len(rest) {
 			r.file.Unended = r.in.line

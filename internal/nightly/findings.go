@@ -139,7 +139,7 @@ func (w *watch) shrink(ctx context.Context, c chore, share time.Duration) error 
 	}
 	if shrunk.Schedule == "" {
 		if errors.Is(err, testbed.ErrNotReproduced) || errors.Is(err, testbed.ErrBadPlan) || ctx.Err() != nil {
-			return nil
+			return nil //nolint:nilerr // the finding stands, shrunk or not
 		}
 		return err
 	}

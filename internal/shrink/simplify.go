@@ -21,7 +21,8 @@ func (s *search) simplifyFaults() {
 		change(func(f *history.Fault) { s.pinTime(f, i) })
 		change(func(f *history.Fault) { s.pinTarget(f, i) })
 		change(func(f *history.Fault) { f.For = min(f.For, s.plan().Duration-f.At) })
-		for change(func(f *history.Fault) { f.For = halved(f.For) }) {
+		for shows := true; shows; {
+			shows = change(func(f *history.Fault) { f.For = halved(f.For) })
 		}
 		for _, grain := range grains {
 			change(func(f *history.Fault) { f.At = f.At.Truncate(grain) })

@@ -25,7 +25,8 @@ func stretches(d time.Duration) []time.Duration {
 // dropTail ends the run sooner. It comes first, as it makes every later attempt cheaper.
 func (s *search) dropTail() {
 	for _, length := range stretches(s.plan().Duration) {
-		for s.plan().Duration > length && s.try(func(p *history.Plan) { p.Duration -= length }) {
+		for shows := true; shows && s.plan().Duration > length; {
+			shows = s.try(func(p *history.Plan) { p.Duration -= length })
 		}
 	}
 }

@@ -64,7 +64,7 @@ type search[B bitset] struct {
 
 func (s *search[B]) start(p *Problem, from *solver, m *meter) {
 	s.problem, s.store, s.graph, s.timeline, s.meter = p, p.store, &from.graph, &from.timeline, m
-	s.flight.reset(int(s.timeline.width))
+	s.reset(int(s.timeline.width))
 	s.goal.stamps, s.goal.epoch = filled(s.goal.stamps, int(p.States), 0), 0
 	s.pos, s.pooled, s.exact, s.longestTally = 0, 0, true, 0
 	s.frontier = append(s.frontier[:0], config[B]{state: p.Start})

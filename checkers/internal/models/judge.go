@@ -52,7 +52,7 @@ func (t *Trial) Judge(ctx context.Context) []Outcome {
 	outcomes := make([]Outcome, len(t.Keys))
 	t.round(budget, outcomes, len(t.Keys) > 1)
 	failed := slices.ContainsFunc(outcomes, func(o Outcome) bool { return len(o.Findings) > 0 })
-	if !(t.Hasty && failed) && slices.ContainsFunc(outcomes, func(o Outcome) bool { return o.putOff }) {
+	if (!t.Hasty || !failed) && slices.ContainsFunc(outcomes, func(o Outcome) bool { return o.putOff }) {
 		t.round(budget, outcomes, false)
 	}
 	return outcomes

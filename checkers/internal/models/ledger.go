@@ -217,10 +217,7 @@ func (j *judge) overtaken(late, ended int32) Outcome {
 		return j.early([]int32{ended, late}, Brief(j.ops[late].Arg))
 	}
 	if int(b.place[late]) > len(b.entries) {
-		ops := []int32{late, ended, b.longest}
-		for _, between := range b.holder[len(b.entries)+1 : b.place[late]] {
-			ops = append(ops, between)
-		}
+		ops := append([]int32{late, ended, b.longest}, b.holder[len(b.entries)+1:b.place[late]]...)
 		return fail("wrong position", ops, "%s as entry %d, ahead of the %s that %s had appended by %s",
 			j.did(late), b.place[late], Brief(j.ops[ended].Arg), j.who(ended), j.ended(ended))
 	}

@@ -3,6 +3,7 @@ package cli
 import (
 	"errors"
 	"fmt"
+	"path/filepath"
 
 	"github.com/spf13/cobra"
 
@@ -31,6 +32,7 @@ digest. Containers repeat only the plan, so a finding may take several attempts.
 	}
 	attempts := cmd.Flags().Int("attempts", 1, "how many times to carry the plan out")
 	backend := cmd.Flags().String("backend", "", "`sim` or docker (default: the run's own)")
+	trust := addTrustFlag(cmd)
 	a.addRunFlags(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if *attempts < 1 || *attempts > maxAttempts {
@@ -39,7 +41,7 @@ digest. Containers repeat only the plan, so a finding may take several attempts.
 		if err := checkBackend(*backend); err != nil {
 			return err
 		}
-		original, err := a.openRun(args[0])
+		original, err := a.openToRepeat(args[0], *trust)
 		if err != nil {
 			return err
 		}
@@ -65,6 +67,20 @@ digest. Containers repeat only the plan, so a finding may take several attempts.
 		return a.conclude(replayed.Run.Result.Verdict, errors.Join(err, reportErr, a.printRun(replayed.Run, object, output.Report)))
 	}
 	return cmd
+}
+
+func addTrustFlag(cmd *cobra.Command) *bool {
+	return cmd.Flags().Bool("trust", false, "run the commands of a system file that comes in a run file from outside the store")
+}
+
+// openToRepeat reads a run whose plan is to be carried out. Run files are sent
+// around, and a system file in one can name any program of this host as its driver.
+func (a *app) openToRepeat(ref string, trust bool) (*store.Run, error) {
+	run, err := a.openRun(ref)
+	if err == nil && run.History.Plan.File != nil && !trust && !sameFile(filepath.Dir(run.File), a.store) {
+		return nil, fmt.Errorf("%s is from outside the store, and its system file can run any program on this machine: give --trust if you trust whoever made it", ref)
+	}
+	return run, err
 }
 
 func checkBackend(backend string) error {

@@ -42,12 +42,13 @@ finding does not show there, it is shrunk in containers, which takes far longer.
 	cmd.Flags().StringVar(&goal.Backend, "backend", "", "make all attempts on this backend: `sim` or docker")
 	cmd.Flags().DurationVar(&goal.For, "for", 0, "stop after this time with the smallest run so far (default 25s, or 10m in containers)")
 	cmd.Flags().StringVarP(&goal.Schedule, "output", "o", "", "the schedule `FILE` to write (default: beside the stored run)")
+	trust := addTrustFlag(cmd)
 	a.addRunFlags(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if err := errors.Join(checkFor(cmd, goal.For), checkBackend(goal.Backend)); err != nil {
 			return err
 		}
-		original, err := a.openRun(args[0])
+		original, err := a.openToRepeat(args[0], *trust)
 		if err != nil {
 			return err
 		}
