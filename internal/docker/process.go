@@ -43,7 +43,7 @@ func (m *member) launch(ctx context.Context) (p *process, err error) {
 		silent: make(chan struct{}), gone: make(chan struct{}),
 	}
 	p.output = output.New(func(line string) { c.Post(func() { c.Conductor.Log(m.berth.Node, line) }) })
-	if p.attached, err = m.container.Attach(ctx, p.output, p.output); err != nil {
+	if p.attached, err = m.container.Attach(ctx, &p.output.Stdout, &p.output.Stderr); err != nil {
 		return nil, err
 	}
 	c.Go(func() {

@@ -37,7 +37,7 @@ func startProgram(cmd *exec.Cmd, log func(string)) (p *program, err error) {
 	p = &program{cmd: cmd, lines: make(chan []byte), stderr: output.New(log), exited: make(chan struct{})}
 	var feed *io.PipeWriter
 	p.stdout, feed = io.Pipe()
-	cmd.Stdout, cmd.Stderr, cmd.WaitDelay = feed, p.stderr, lastOutput
+	cmd.Stdout, cmd.Stderr, cmd.WaitDelay = feed, &p.stderr.Stderr, lastOutput
 	ownGroup(cmd)
 	if p.stdin, err = cmd.StdinPipe(); err != nil {
 		return nil, err

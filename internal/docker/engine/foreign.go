@@ -45,7 +45,7 @@ func (c *Container) Unpack(ctx context.Context, archive io.Reader) error {
 }
 
 // Exec runs a command in the running container, copies its output, and returns its exit status.
-func (c *Container) Exec(ctx context.Context, command []string, output io.Writer) (status int, err error) {
+func (c *Container) Exec(ctx context.Context, command []string, stdout, stderr io.Writer) (status int, err error) {
 	ctx, cancel := reading(ctx)
 	defer cancel()
 	api, what := c.engine.api, "run "+command[0]+" in "+c.Name
@@ -59,7 +59,7 @@ func (c *Container) Exec(ctx context.Context, command []string, output io.Writer
 	}
 	defer attached.Close()
 	defer context.AfterFunc(ctx, attached.Close)()
-	_, _ = stdcopy.StdCopy(output, output, attached.Reader) // however it ends, the status is what counts
+	_, _ = stdcopy.StdCopy(stdout, stderr, attached.Reader) // however it ends, the status is what counts
 	for {
 		state, err := api.ContainerExecInspect(ctx, made.ID)
 		if err != nil || !state.Running {

@@ -20,30 +20,42 @@ const (
 	linesPerSecond = 200
 )
 
-// Log is an io.Writer that passes on lines. It is safe for concurrent use.
+// Log passes on the lines of a process's two streams. It is safe for concurrent use.
 type Log struct {
-	mu      sync.Mutex
-	emit    func(line string)
-	partial []byte
-	tail    []string
-	death   []string // from the line on which the Go runtime said why it stops
+	// The engine reads the two apart, so a piece of one may arrive in the middle of the other's line.
+	Stdout, Stderr Stream
+
+	mu    sync.Mutex
+	emit  func(line string)
+	tail  []string
+	death []string // from the line on which the Go runtime said why it stops
 
 	allowed float64
 	counted time.Time
 	dropped int
 }
 
-// New returns a log that passes lines to emit.
-func New(emit func(line string)) *Log { return &Log{emit: emit, allowed: burst, counted: time.Now()} }
+// Stream is an io.Writer that cuts one stream into lines.
+type Stream struct {
+	log     *Log
+	partial []byte
+}
 
-func (l *Log) Write(p []byte) (int, error) {
-	l.mu.Lock()
-	defer l.mu.Unlock()
+// New returns a log that passes lines to emit.
+func New(emit func(line string)) *Log {
+	l := &Log{emit: emit, allowed: burst, counted: time.Now()}
+	l.Stdout.log, l.Stderr.log = l, l
+	return l
+}
+
+func (s *Stream) Write(p []byte) (int, error) {
+	s.log.mu.Lock()
+	defer s.log.mu.Unlock()
 	for piece := range bytes.Lines(p) {
 		text, ended := bytes.CutSuffix(piece, []byte("\n"))
-		l.partial = append(l.partial, text[:min(len(text), maxLine+1-len(l.partial))]...)
+		s.partial = append(s.partial, text[:min(len(text), maxLine+1-len(s.partial))]...)
 		if ended {
-			l.endLine()
+			s.log.endLine(s)
 		}
 	}
 	return len(p), nil
@@ -56,12 +68,14 @@ func (l *Log) Line(text string) {
 	l.pass(clip(text))
 }
 
-// Flush passes on a last line that has no end, and the count of lines dropped.
+// Flush passes on last lines that have no end, and the count of lines dropped.
 func (l *Log) Flush() {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	if len(l.partial) > 0 {
-		l.endLine()
+	for _, s := range []*Stream{&l.Stdout, &l.Stderr} {
+		if len(s.partial) > 0 {
+			l.endLine(s)
+		}
 	}
 	l.admitDrops()
 }
@@ -73,13 +87,15 @@ func clip(line string) string {
 	return line
 }
 
-func (l *Log) endLine() {
-	line := clip(string(l.partial))
-	l.partial = l.partial[:0]
+func (l *Log) endLine(s *Stream) {
+	line := clip(string(s.partial))
+	s.partial = s.partial[:0]
 	l.tail = append(l.tail[max(0, len(l.tail)+1-tailLines):], line)
-	if strings.HasPrefix(line, "panic: ") || strings.HasPrefix(line, "fatal error: ") || line == "WARNING: DATA RACE" {
+	switch {
+	case s != &l.Stderr:
+	case strings.HasPrefix(line, "panic: ") || strings.HasPrefix(line, "fatal error: ") || line == "WARNING: DATA RACE":
 		l.death = []string{line}
-	} else if l.death != nil && len(l.death) < deathLines {
+	case l.death != nil && len(l.death) < deathLines:
 		l.death = append(l.death, line)
 	}
 	l.pass(line)

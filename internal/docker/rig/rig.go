@@ -114,7 +114,7 @@ func (r *Rig) startSidecar(ctx context.Context, b *Berth, spec engine.Spec) (err
 		return err
 	}
 	stdout, feed := io.Pipe()
-	attached, err := b.container.Attach(ctx, feed, b.stderr)
+	attached, err := b.container.Attach(ctx, feed, &b.stderr.Stderr)
 	if err != nil {
 		return err
 	}

@@ -92,7 +92,7 @@ func (s *server) testReady(ctx context.Context) error {
 func (s *server) testCommand(ctx context.Context) error {
 	var all strings.Builder
 	said := output.New(func(line string) { all.WriteString(line + "\n") })
-	status, err := s.container.Exec(ctx, s.Ready.Command, said)
+	status, err := s.container.Exec(ctx, s.Ready.Command, &said.Stdout, &said.Stderr)
 	said.Flush()
 	switch {
 	case err != nil:

@@ -109,7 +109,7 @@ func (s *server) start(ctx context.Context) error {
 		}
 		s.member.log(line)
 	})
-	attached, err := s.container.Attach(ctx, l.output, l.output)
+	attached, err := s.container.Attach(ctx, &l.output.Stdout, &l.output.Stderr)
 	if err != nil {
 		return err
 	}
