@@ -104,6 +104,7 @@ linters:
             - github.com/shakedown-testbed/shakedown/internal/experiment/result
             - github.com/shakedown-testbed/shakedown/internal/night
             - github.com/shakedown-testbed/shakedown/internal/shell
+            - github.com/shakedown-testbed/shakedown/internal/terminal
           deny: *ours
         testbed:
           files: ["${base-path}/testbed/**", "!$test"]

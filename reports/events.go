@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/shakedown-testbed/shakedown/history"
+	"github.com/shakedown-testbed/shakedown/internal/terminal"
 	"github.com/shakedown-testbed/shakedown/reports/internal/words"
 	"github.com/shakedown-testbed/shakedown/store"
 )
@@ -42,7 +43,7 @@ func Events(w io.Writer, run *store.Run) {
 	out := bufio.NewWriter(w)
 	for _, l := range lines(run) {
 		who, kind, text := l.tell(run)
-		for _, part := range words.Lines(text) {
+		for _, part := range terminal.Lines(text) {
 			if _, err := fmt.Fprintf(out, "%11.6f  %-8s %-7s %s\n", l.at.Seconds(), who, kind, part); err != nil {
 				return
 			}

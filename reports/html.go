@@ -1,3 +1,10 @@
+// Package reports shows runs to people: as text for a terminal, and as one
+// HTML file that opens offline.
+//
+// All that a history holds is taken for hostile. A node may log anything and a
+// run file may come from anywhere, so no such text reaches a terminal or a
+// page unescaped, and no index in a finding is followed unchecked. The
+// functions for the terminal ignore write errors, as fmt.Println's callers do.
 package reports
 
 import (

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/shakedown-testbed/shakedown/internal/terminal"
 	"github.com/shakedown-testbed/shakedown/reports/internal/words"
 	"github.com/shakedown-testbed/shakedown/store"
 )
@@ -29,7 +30,7 @@ func Runs(w io.Writer, runs []store.Summary) {
 		}
 		rows = append(rows, row)
 	}
-	Table(w, []string{"run", "started", "status", "system", "backend", "seed", "ops", "faults", "verdict"}, rows)
+	terminal.Table(w, []string{"run", "started", "status", "system", "backend", "seed", "ops", "faults", "verdict"}, rows)
 	for _, s := range runs {
 		if s.Status == store.Damaged {
 			words.Say(w, "%s", s.Error)
@@ -63,5 +64,5 @@ func Faults(w io.Writer, run *store.Run) {
 		}
 		rows = append(rows, row[:len(header)])
 	}
-	Table(w, header, rows)
+	terminal.Table(w, header, rows)
 }

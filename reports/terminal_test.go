@@ -12,6 +12,8 @@ import (
 
 	"github.com/shakedown-testbed/shakedown/history"
 	"github.com/shakedown-testbed/shakedown/internal/need"
+	"github.com/shakedown-testbed/shakedown/internal/shell"
+	"github.com/shakedown-testbed/shakedown/internal/terminal"
 	"github.com/shakedown-testbed/shakedown/reports"
 	"github.com/shakedown-testbed/shakedown/reports/internal/reportstest"
 	"github.com/shakedown-testbed/shakedown/store"
@@ -56,8 +58,8 @@ func TestShellReadsCommandsBack(t *testing.T) {
 	for seed := range 300 {
 		args = append(args, strings.ReplaceAll(rapid.String().Example(seed), "\x00", ""))
 	}
-	line := reports.Command("", args)
-	if reports.Printable(line) != line {
+	line := shell.Command("", args)
+	if terminal.Printable(line) != line {
 		t.Errorf("the command holds control characters: %q", line)
 	}
 	cmd := exec.CommandContext(t.Context(), bash, "-c", `shakedown() { printf '%s\0' "$@"; }; `+line)

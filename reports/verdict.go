@@ -6,6 +6,8 @@ import (
 	"strings"
 
 	"github.com/shakedown-testbed/shakedown/history"
+	"github.com/shakedown-testbed/shakedown/internal/shell"
+	"github.com/shakedown-testbed/shakedown/internal/terminal"
 	"github.com/shakedown-testbed/shakedown/reports/internal/words"
 	"github.com/shakedown-testbed/shakedown/store"
 )
@@ -32,7 +34,7 @@ func Verdict(w io.Writer, run *store.Run) {
 	}
 	words.Say(w, "%s  %s", strings.ToUpper(string(s.Verdict)), words.Conclusion(run))
 	if s.Verdict != history.Passed && len(s.Repeat) > 0 {
-		words.Say(w, "Repeat: %s", Command(s.Program, s.Repeat))
+		words.Say(w, "Repeat: %s", shell.Command(s.Program, s.Repeat))
 	}
 }
 
@@ -42,7 +44,7 @@ func judgement(w io.Writer, h *history.History, result *history.Result) {
 		rows = append(rows, []string{check.Name, string(check.Verdict), check.Summary})
 	}
 	if len(rows) > 0 {
-		Table(w, []string{"check", "verdict", "summary"}, rows)
+		terminal.Table(w, []string{"check", "verdict", "summary"}, rows)
 	}
 	for _, note := range result.Notes {
 		words.Indent(w, "Note: ", note)
@@ -80,6 +82,6 @@ func Finding(w io.Writer, h *history.History, f history.Finding) {
 		words.Indent(w, "  Assumption broken: ", f.Excuse.Text)
 	}
 	if len(h.Plan.Repeat) > 0 {
-		words.Say(w, "  Repeat: %s", Command(h.Plan.Program, h.Plan.Repeat))
+		words.Say(w, "  Repeat: %s", shell.Command(h.Plan.Program, h.Plan.Repeat))
 	}
 }

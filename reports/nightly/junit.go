@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/shakedown-testbed/shakedown/internal/night"
+	"github.com/shakedown-testbed/shakedown/internal/terminal"
 	"github.com/shakedown-testbed/shakedown/reports/internal/words"
 )
 
@@ -57,10 +58,10 @@ type problem struct {
 // error if and only if the night did not go as its suite expects.
 func JUnit(w io.Writer, n *night.Night) error {
 	suite := testSuite{
-		totals:    totals{Name: words.Printable("shakedown nightly: " + n.Suite), Time: seconds(n.Seconds.Wall)},
+		totals:    totals{Name: terminal.Printable("shakedown nightly: " + n.Suite), Time: seconds(n.Seconds.Wall)},
 		Timestamp: n.Started.UTC().Format("2006-01-02T15:04:05"),
 		Properties: []property{
-			{"version", words.Printable(n.Version)}, {"seed", strconv.FormatInt(n.Seed, 10)},
+			{"version", terminal.Printable(n.Version)}, {"seed", strconv.FormatInt(n.Seed, 10)},
 			{"seeds", strconv.Itoa(n.Seeds)}, {"interrupted", strconv.FormatBool(n.Interrupted)},
 		},
 	}
@@ -105,8 +106,8 @@ func caseTest(c night.Case) testCase {
 	if c.Error != "" {
 		words.Indent(&alarms, "Harness error: ", c.Error)
 	}
-	test := testCase{Name: words.Printable(c.Name), Class: words.Printable("shakedown." + c.Backend), Time: seconds(c.Seconds.Wall)}
-	trouble := &problem{words.Printable(c.Reason), alarms.String()}
+	test := testCase{Name: terminal.Printable(c.Name), Class: terminal.Printable("shakedown." + c.Backend), Time: seconds(c.Seconds.Wall)}
+	trouble := &problem{terminal.Printable(c.Reason), alarms.String()}
 	switch c.Status {
 	case night.Expected:
 		output.WriteString(trouble.Text)

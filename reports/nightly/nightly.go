@@ -13,7 +13,7 @@ import (
 
 	"github.com/shakedown-testbed/shakedown/internal/night"
 	"github.com/shakedown-testbed/shakedown/internal/shell"
-	"github.com/shakedown-testbed/shakedown/reports"
+	"github.com/shakedown-testbed/shakedown/internal/terminal"
 	"github.com/shakedown-testbed/shakedown/reports/internal/nightpage"
 	"github.com/shakedown-testbed/shakedown/reports/internal/words"
 )
@@ -38,7 +38,7 @@ func Text(w io.Writer, n *night.Night) {
 		}
 		rows = append(rows, []string{c.Name, string(c.Status), string(c.Expect), words.Number(c.Seeds), outcome})
 	}
-	reports.Table(w, []string{"case", "status", "expects", "seeds", "outcome"}, rows)
+	terminal.Table(w, []string{"case", "status", "expects", "seeds", "outcome"}, rows)
 	states := map[night.State]int{}
 	for _, f := range words.NightFindings(n) {
 		if states[f.State]++; f.Alarming() || f.State == night.Fixed {

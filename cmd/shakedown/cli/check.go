@@ -15,7 +15,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/shakedown-testbed/shakedown/checkers"
-	"github.com/shakedown-testbed/shakedown/reports"
+	"github.com/shakedown-testbed/shakedown/internal/terminal"
 	"github.com/shakedown-testbed/shakedown/store"
 )
 
@@ -132,7 +132,7 @@ func (a *app) checkFiles(ctx context.Context, paths []string, c checking) error 
 			if err := writeReport(&store.Run{Status: store.Complete, History: j.History(), Result: &j.Result}, c.html); err != nil {
 				return err
 			}
-			fmt.Fprintf(a.text(), "Report: %s\n", reports.Printable(c.html))
+			fmt.Fprintf(a.text(), "Report: %s\n", terminal.Printable(c.html))
 		}
 	}
 	return exit(code)

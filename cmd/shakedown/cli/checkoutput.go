@@ -6,7 +6,7 @@ import (
 
 	"github.com/shakedown-testbed/shakedown/checkers"
 	"github.com/shakedown-testbed/shakedown/history"
-	"github.com/shakedown-testbed/shakedown/reports"
+	"github.com/shakedown-testbed/shakedown/internal/terminal"
 )
 
 // fileOutput is the JSON of check, for a file that was judged.
@@ -52,7 +52,7 @@ func fileOutputOf(path string, j *checkers.FileJudgement) fileOutput {
 // printFile prints the judgement of a file, or else the reason that there is none.
 func (a *app) printFile(path string, j *checkers.FileJudgement, reason error) error {
 	if reason != nil {
-		fmt.Fprintln(a.errOut, reports.Printable("shakedown: "+reason.Error()))
+		fmt.Fprintln(a.errOut, terminal.Printable("shakedown: "+reason.Error()))
 		if !a.json {
 			return nil
 		}
@@ -63,7 +63,7 @@ func (a *app) printFile(path string, j *checkers.FileJudgement, reason error) er
 	}
 	out := fileOutputOf(path, j)
 	for _, warning := range out.Warnings {
-		fmt.Fprintln(a.errOut, reports.Printable(fmt.Sprintf("shakedown: warning: %s: %s", path, warning)))
+		fmt.Fprintln(a.errOut, terminal.Printable(fmt.Sprintf("shakedown: warning: %s: %s", path, warning)))
 	}
 	if a.json {
 		return a.printJSON(out)
@@ -78,7 +78,7 @@ func (a *app) printFile(path string, j *checkers.FileJudgement, reason error) er
 		lines = append(lines, "  Note: "+note)
 	}
 	for _, line := range lines {
-		if _, err := fmt.Fprintln(a.out, reports.Printable(line)); err != nil {
+		if _, err := fmt.Fprintln(a.out, terminal.Printable(line)); err != nil {
 			return harness(err)
 		}
 	}

@@ -9,7 +9,7 @@ import (
 
 	"github.com/shakedown-testbed/shakedown/history"
 	"github.com/shakedown-testbed/shakedown/internal/docker"
-	"github.com/shakedown-testbed/shakedown/reports"
+	"github.com/shakedown-testbed/shakedown/internal/terminal"
 	"github.com/shakedown-testbed/shakedown/testbed"
 )
 
@@ -42,7 +42,7 @@ func (a *app) doctorCommand() *cobra.Command {
 				}
 			}
 			if !a.json {
-				reports.Table(a.out, []string{"part", "state", "detail"}, rows)
+				terminal.Table(a.out, []string{"part", "state", "detail"}, rows)
 			}
 			return exit(code)
 		},

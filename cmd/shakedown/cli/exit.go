@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/shakedown-testbed/shakedown/history"
-	"github.com/shakedown-testbed/shakedown/reports"
+	"github.com/shakedown-testbed/shakedown/internal/terminal"
 )
 
 // The exit codes.
@@ -86,7 +86,7 @@ func (a *app) exitCode(ctx context.Context, err error) int {
 	errors.As(err, &ended)
 	if ended.cause != nil {
 		for line := range strings.Lines("shakedown: " + strings.ReplaceAll(ended.cause.Error(), context.Canceled.Error(), "interrupted")) {
-			fmt.Fprintln(a.errOut, reports.Printable(strings.ReplaceAll(strings.TrimRight(line, "\n"), "\t", "    ")))
+			fmt.Fprintln(a.errOut, terminal.Printable(strings.ReplaceAll(strings.TrimRight(line, "\n"), "\t", "    ")))
 		}
 	}
 	if ctx.Err() != nil {

@@ -14,7 +14,7 @@ import (
 	"github.com/shakedown-testbed/shakedown/internal/experiment"
 	"github.com/shakedown-testbed/shakedown/internal/experiment/lab"
 	"github.com/shakedown-testbed/shakedown/internal/experiment/result"
-	"github.com/shakedown-testbed/shakedown/reports"
+	"github.com/shakedown-testbed/shakedown/internal/terminal"
 	"github.com/shakedown-testbed/shakedown/reports/experimentpage"
 )
 
@@ -104,7 +104,7 @@ func (a *app) showExperiment(r *result.Result, path string) error {
 		printExperiment(a.out, r)
 	}
 	if pageErr == nil {
-		fmt.Fprintf(a.text(), "Page: %s\n", reports.Printable(path))
+		fmt.Fprintf(a.text(), "Page: %s\n", terminal.Printable(path))
 	}
 	return pageErr
 }
@@ -113,7 +113,7 @@ func printExperiment(w io.Writer, r *result.Result) {
 	fmt.Fprintf(w, "%s\n\n", r.Paper)
 	for _, table := range r.Tables {
 		fmt.Fprintln(w, table.Title)
-		reports.Table(w, table.Header, table.Rows)
+		terminal.Table(w, table.Header, table.Rows)
 		fmt.Fprintln(w)
 	}
 	for _, c := range r.Claims {

@@ -12,6 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/shakedown-testbed/shakedown/history"
+	"github.com/shakedown-testbed/shakedown/internal/terminal"
 	"github.com/shakedown-testbed/shakedown/reports"
 	"github.com/shakedown-testbed/shakedown/testbed"
 )
@@ -111,7 +112,7 @@ func (a *app) printHunt(s *testbed.Summary) error {
 		rows = append(rows, []string{string(g.Verdict), g.Check, g.Kind, strconv.Itoa(g.Count), strconv.FormatInt(g.Seed, 10), g.RunID[:8]})
 	}
 	if len(rows) > 0 {
-		reports.Table(a.out, []string{"verdict", "check", "kind", "runs", "first seed", "run"}, rows)
+		terminal.Table(a.out, []string{"verdict", "check", "kind", "runs", "first seed", "run"}, rows)
 	}
 	var missed []string
 	for _, mark := range slices.Sorted(maps.Keys(s.Marks)) {
@@ -143,5 +144,5 @@ func (a *app) printGroup(g *testbed.Group) {
 		}
 	}
 	cause, _, _ := strings.Cut(g.Text, "\n")
-	fmt.Fprintf(a.out, "UNKNOWN  %s  %s\n  %s\n  %s\n", g.Check, g.Kind, reports.Printable(cause), repeatLine(g.Run))
+	fmt.Fprintf(a.out, "UNKNOWN  %s  %s\n  %s\n  %s\n", g.Check, g.Kind, terminal.Printable(cause), repeatLine(g.Run))
 }

@@ -10,9 +10,9 @@ import (
 
 	"github.com/shakedown-testbed/shakedown/history"
 	"github.com/shakedown-testbed/shakedown/internal/sysfile"
+	"github.com/shakedown-testbed/shakedown/internal/terminal"
 	"github.com/shakedown-testbed/shakedown/nemesis"
 	"github.com/shakedown-testbed/shakedown/nodes"
-	"github.com/shakedown-testbed/shakedown/reports"
 	"github.com/shakedown-testbed/shakedown/testbed"
 )
 
@@ -107,13 +107,13 @@ func (a *app) printSystem(plan *history.Plan, withMarks bool) error {
 		}
 		rows = append(rows, []string{"--set " + option.Name + "=" + plan.Options[option.Name], about})
 	}
-	reports.Table(a.out, []string{"setting", "value"}, rows)
+	terminal.Table(a.out, []string{"setting", "value"}, rows)
 	if withMarks && len(system.Marks) > 0 {
 		rows = nil
 		for _, mark := range system.Marks {
 			rows = append(rows, []string{mark.Name, mark.About})
 		}
-		reports.Table(a.out, []string{"mark", "reached when"}, rows)
+		terminal.Table(a.out, []string{"mark", "reached when"}, rows)
 	}
 	fmt.Fprintln(a.out)
 	return nil
@@ -154,6 +154,6 @@ func (a *app) printFaultKinds() error {
 	for _, kind := range nemesis.Kinds() {
 		rows = append(rows, []string{string(kind.Name), kind.About})
 	}
-	reports.Table(a.out, []string{"fault", "what it does"}, rows)
+	terminal.Table(a.out, []string{"fault", "what it does"}, rows)
 	return nil
 }

@@ -13,7 +13,7 @@ import (
 
 	"github.com/shakedown-testbed/shakedown/internal/night"
 	"github.com/shakedown-testbed/shakedown/internal/nightly"
-	"github.com/shakedown-testbed/shakedown/reports"
+	"github.com/shakedown-testbed/shakedown/internal/terminal"
 	site "github.com/shakedown-testbed/shakedown/reports/nightly"
 	"github.com/shakedown-testbed/shakedown/testbed"
 )
@@ -146,7 +146,7 @@ func (a *app) concludeNight(n *night.Night, out string, err error) error {
 		err = errors.Join(err, a.printJSON(n))
 	} else {
 		site.Text(a.out, n)
-		fmt.Fprintf(a.out, "Site: %s\n", reports.Printable(filepath.Join(out, "index.html")))
+		fmt.Fprintf(a.out, "Site: %s\n", terminal.Printable(filepath.Join(out, "index.html")))
 	}
 	code := exitPass
 	if !n.OK {

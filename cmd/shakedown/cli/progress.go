@@ -8,7 +8,7 @@ import (
 	"github.com/schollz/progressbar/v3"
 	"golang.org/x/term"
 
-	"github.com/shakedown-testbed/shakedown/reports"
+	"github.com/shakedown-testbed/shakedown/internal/terminal"
 	"github.com/shakedown-testbed/shakedown/testbed"
 )
 
@@ -29,7 +29,7 @@ func (a *app) settings() (s testbed.Settings, done func()) {
 		s.Progress = func(p testbed.Progress) {
 			if time.Since(last) >= logEvery {
 				last = time.Now()
-				fmt.Fprintf(a.errOut, "%3.0f%%  %s\n", 100*p.Done, reports.Printable(p.Text))
+				fmt.Fprintf(a.errOut, "%3.0f%%  %s\n", 100*p.Done, terminal.Printable(p.Text))
 			}
 		}
 		return s, func() {}
@@ -45,7 +45,7 @@ func (a *app) settings() (s testbed.Settings, done func()) {
 				progressbar.OptionThrottle(100*time.Millisecond), progressbar.OptionShowDescriptionAtLineEnd(),
 				progressbar.OptionSetPredictTime(false), progressbar.OptionClearOnFinish())
 		}
-		bar.Describe(reports.Printable(p.Text))
+		bar.Describe(terminal.Printable(p.Text))
 		_ = bar.Set(min(int(p.Done*barSteps), barSteps-1)) // a bar that cannot be drawn must not stop the work
 	}
 	return s, func() {

@@ -12,6 +12,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/shakedown-testbed/shakedown/internal/terminal"
 	"github.com/shakedown-testbed/shakedown/reports"
 	"github.com/shakedown-testbed/shakedown/store"
 )
@@ -45,7 +46,7 @@ func (a *app) reportCommand() *cobra.Command {
 		if a.json {
 			return a.printJSON(runOutput{run.Summary(), path})
 		}
-		fmt.Fprintf(a.out, "Report: %s\n", reports.Printable(path))
+		fmt.Fprintf(a.out, "Report: %s\n", terminal.Printable(path))
 		return nil
 	}
 	return cmd

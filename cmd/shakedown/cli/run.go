@@ -9,6 +9,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/shakedown-testbed/shakedown/history"
+	"github.com/shakedown-testbed/shakedown/internal/shell"
+	"github.com/shakedown-testbed/shakedown/internal/terminal"
 	"github.com/shakedown-testbed/shakedown/reports"
 	"github.com/shakedown-testbed/shakedown/store"
 	"github.com/shakedown-testbed/shakedown/testbed"
@@ -98,7 +100,7 @@ func (a *app) printRun(run *store.Run, object any, report string) error {
 	}
 	fmt.Fprint(a.out, body)
 	if report != "" {
-		fmt.Fprintf(a.out, "Report: %s\n", reports.Printable(report))
+		fmt.Fprintf(a.out, "Report: %s\n", terminal.Printable(report))
 	}
 	if repeat != "" {
 		fmt.Fprintln(a.out, repeat)
@@ -110,5 +112,5 @@ func repeatLine(run *store.Run) string {
 	if run.Result != nil && run.Result.Verdict == history.Passed || len(run.History.Plan.Repeat) == 0 {
 		return ""
 	}
-	return "Repeat: " + reports.Command(run.History.Plan.Program, run.History.Plan.Repeat)
+	return "Repeat: " + shell.Command(run.History.Plan.Program, run.History.Plan.Repeat)
 }

@@ -5,6 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/shakedown-testbed/shakedown/internal/terminal"
 	"github.com/shakedown-testbed/shakedown/reports"
 	"github.com/shakedown-testbed/shakedown/store"
 )
@@ -28,7 +29,7 @@ func (a *app) runsCommand() *cobra.Command {
 					}
 				}
 			case len(runs) == 0:
-				fmt.Fprintf(a.out, "No runs in %s. Make one with: shakedown run psr-n\n", reports.Printable(a.store))
+				fmt.Fprintf(a.out, "No runs in %s. Make one with: shakedown run psr-n\n", terminal.Printable(a.store))
 			default:
 				reports.Runs(a.out, runs)
 			}

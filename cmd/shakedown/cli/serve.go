@@ -11,6 +11,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/shakedown-testbed/shakedown/internal/terminal"
 	"github.com/shakedown-testbed/shakedown/reports"
 	"github.com/shakedown-testbed/shakedown/store"
 )
@@ -39,7 +40,7 @@ func (a *app) serveCommand() *cobra.Command {
 		}
 		defer listener.Close()
 		address := "http://" + listener.Addr().String() + "/"
-		fmt.Fprintf(a.text(), "Serving %s at %s until Ctrl-C.\n", reports.Printable(a.store), address)
+		fmt.Fprintf(a.text(), "Serving %s at %s until Ctrl-C.\n", terminal.Printable(a.store), address)
 		if a.json {
 			if err := a.printJSON(map[string]string{"url": address, "store": a.store}); err != nil {
 				return err

@@ -9,7 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/shakedown-testbed/shakedown/history"
-	"github.com/shakedown-testbed/shakedown/reports"
+	"github.com/shakedown-testbed/shakedown/internal/terminal"
 	"github.com/shakedown-testbed/shakedown/store"
 	"github.com/shakedown-testbed/shakedown/testbed"
 )
@@ -115,11 +115,11 @@ func (a *app) printShrunk(original *store.Run, s testbed.Shrunk) error {
 		row := func(name string, size planSize) []string {
 			return []string{name, fmt.Sprint(size.Faults), fmt.Sprint(size.Clients), fmt.Sprint(size.Ops), fmt.Sprintf("%gs", size.Seconds)}
 		}
-		reports.Table(a.out, []string{"", "faults", "clients", "operations", "duration"}, [][]string{row("before", before), row("after", after)})
+		terminal.Table(a.out, []string{"", "faults", "clients", "operations", "duration"}, [][]string{row("before", before), row("after", after)})
 		if !s.Minimal {
 			fmt.Fprintf(a.out, "The search was stopped after %d attempts. Shrink the result again to go on.\n", s.Attempts)
 		}
-		fmt.Fprintf(a.out, "Schedule: %s\n\n", reports.Printable(s.Schedule))
+		fmt.Fprintf(a.out, "Schedule: %s\n\n", terminal.Printable(s.Schedule))
 	}
 	output, err := a.withReport(s.Run)
 	object := struct {

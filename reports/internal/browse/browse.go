@@ -15,9 +15,9 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/shakedown-testbed/shakedown/internal/terminal"
 	"github.com/shakedown-testbed/shakedown/reports/internal/nightpage"
 	"github.com/shakedown-testbed/shakedown/reports/internal/runpage"
-	"github.com/shakedown-testbed/shakedown/reports/internal/words"
 	"github.com/shakedown-testbed/shakedown/store"
 )
 
@@ -64,7 +64,7 @@ func pageOf(write func(w io.Writer, name string) error) http.HandlerFunc {
 		case errors.Is(err, fs.ErrNotExist), errors.Is(err, store.ErrNotFound):
 			http.Error(w, fmt.Sprintf("The store has nothing named %q.", name), http.StatusNotFound)
 		case err != nil:
-			http.Error(w, words.Printable(err.Error()), http.StatusInternalServerError)
+			http.Error(w, terminal.Printable(err.Error()), http.StatusInternalServerError)
 		default:
 			w.Header().Set("Content-Type", "text/html; charset=utf-8")
 			_, _ = page.WriteTo(w) // the browser may have left

@@ -14,6 +14,7 @@ import (
 	"strings"
 
 	"github.com/shakedown-testbed/shakedown/internal/shell"
+	"github.com/shakedown-testbed/shakedown/internal/terminal"
 	"github.com/shakedown-testbed/shakedown/reports/internal/words"
 )
 
@@ -41,7 +42,7 @@ type Template struct {
 // number and count, which are those of package words.
 func New(body string, scripts ...string) *Template {
 	html := template.Must(template.New("shell").Funcs(template.FuncMap{
-		"text":    func(s string) string { return strings.Join(words.Lines(s), "\n") },
+		"text":    func(s string) string { return strings.Join(terminal.Lines(s), "\n") },
 		"command": shell.Command, "time": words.Time, "span": words.Span, "number": words.Number, "count": words.Count,
 	}).Parse(shellHTML))
 	template.Must(html.New("body").Parse(body))

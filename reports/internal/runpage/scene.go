@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/shakedown-testbed/shakedown/internal/terminal"
 	"github.com/shakedown-testbed/shakedown/reports/internal/words"
 )
 
@@ -71,7 +72,7 @@ const (
 // maxText bounds the text of one item.
 const maxText = 400
 
-func brief(s string) string { return words.Printable(words.Clip(s, maxText)) }
+func brief(s string) string { return terminal.Printable(words.Clip(s, maxText)) }
 
 func (it item) end() time.Duration { return it.At + it.For }
 

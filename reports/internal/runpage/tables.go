@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/shakedown-testbed/shakedown/history"
+	"github.com/shakedown-testbed/shakedown/internal/terminal"
 	"github.com/shakedown-testbed/shakedown/reports/internal/words"
 )
 
@@ -100,7 +101,7 @@ func (c *cluster) logItems(ev evidence) []item {
 		indexes = nearest(indexes, keep, func(i int) time.Duration { return ev.distance(logs[i].At, c.to) })
 		items, size := []item{}, 0
 		for _, line := range words.Pick(logs, indexes) {
-			text := words.Printable(words.Clip(line.Text, 5*maxText))
+			text := terminal.Printable(words.Clip(line.Text, 5*maxText))
 			items, size = append(items, item{At: line.At, Who: line.Node.String(), Text: text}), size+len(text)
 		}
 		if size <= maxLogText {

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"io"
 	"strings"
+
+	"github.com/shakedown-testbed/shakedown/internal/terminal"
 )
 
 // maxLines bounds an indented text, which may hold a stack.
@@ -11,13 +13,13 @@ const maxLines = 30
 
 // Say prints one line, whatever its arguments hold.
 func Say(w io.Writer, format string, args ...any) {
-	fmt.Fprintln(w, Printable(fmt.Sprintf(format, args...)))
+	fmt.Fprintln(w, terminal.Printable(fmt.Sprintf(format, args...)))
 }
 
 // Indent prints a text whose later lines are set in, so that none can pass
 // for a line of ours.
 func Indent(w io.Writer, lead, text string) {
-	lines := Lines(text)
+	lines := terminal.Lines(text)
 	if extra := len(lines) - maxLines; extra > 1 {
 		lines = append(lines[:maxLines], fmt.Sprintf("(%d more lines)", extra))
 	}

@@ -1,11 +1,4 @@
-// Package reports shows runs to people: as text for a terminal, and as one
-// HTML file that opens offline.
-//
-// All that a history holds is taken for hostile. A node may log anything and a
-// run file may come from anywhere, so no such text reaches a terminal or a
-// page unescaped, and no index in a finding is followed unchecked. The
-// functions for the terminal ignore write errors, as fmt.Println's callers do.
-package reports
+package terminal
 
 import (
 	"io"
@@ -14,21 +7,10 @@ import (
 	"github.com/olekukonko/tablewriter"
 	"github.com/olekukonko/tablewriter/renderer"
 	"github.com/olekukonko/tablewriter/tw"
-
-	"github.com/shakedown-testbed/shakedown/internal/shell"
-	"github.com/shakedown-testbed/shakedown/reports/internal/words"
 )
 
 // cellWidth is where a cell's text wraps.
 const cellWidth = 68
-
-// Printable returns s as one line that is safe to print: control characters,
-// marks that reorder text and bytes that are not UTF-8 become Go escapes.
-func Printable(s string) string { return words.Printable(s) }
-
-// Command returns the line that runs a program with args, such as a plan's
-// Program and Repeat, quoted for the shell. An empty program is shakedown.
-func Command(program string, args []string) string { return shell.Command(program, args) }
 
 // Table prints a table. A cell may hold several lines; long ones wrap between
 // words, and all are made printable.
@@ -50,7 +32,7 @@ func cells(row []string) []string {
 	safe := make([]string, len(row))
 	for i, cell := range row {
 		var lines []string
-		for _, line := range words.Lines(cell) {
+		for _, line := range Lines(cell) {
 			lines = append(lines, wrap(line)...)
 		}
 		safe[i] = strings.Join(lines, "\n")
