@@ -21,7 +21,7 @@ mutants:
 
 bench:
 	go run ./checkers/internal/bench
-	go test ./internal/sim -run '^$$' -bench . -benchtime 5x
+	go test ./internal/sim -run '^$$' -bench . -benchtime 3x
 
 FUZZTIME ?= 2m
 

@@ -1,6 +1,7 @@
 package conduct
 
 import (
+	"slices"
 	"time"
 
 	"github.com/shakedown-testbed/shakedown/history"
@@ -75,6 +76,10 @@ func (c *Conductor) Close() *history.History {
 // Record adds a node's event to the history.
 func (c *Conductor) Record(node history.ID, e history.Event) {
 	e.At, e.Node = c.stamp(), node
+	if n := len(c.h.Events); n == cap(c.h.Events) {
+		// By itself, append grows a long slice by a quarter, and copies it four times as often.
+		c.h.Events = slices.Grow(c.h.Events, n)
+	}
 	c.h.Events = append(c.h.Events, e)
 	if e.Kind == history.Lead {
 		c.members[node].led = len(c.h.Events)

@@ -16,8 +16,8 @@ import (
 
 const (
 	batch = 50 // seeds in one iteration
-	// queueDepth is about how many events are pending in a run of psr-n at the default load.
-	queueDepth = 128
+	// queueDepth is the mean number of events that are pending in those runs.
+	queueDepth = 30
 )
 
 var usual = testbed.Spec{System: "psr-n", Faults: []string{"kill", "pause", "partition"}}
@@ -102,8 +102,8 @@ func BenchmarkLongRuns(b *testing.B) {
 	long.Duration = 5 * time.Minute
 	var shortRuns, longRuns time.Duration
 	for b.Loop() {
-		shortRuns += cpu(b, func() { hunt(b, usual, 10*batch/5, 1) }) / 10
-		longRuns += cpu(b, func() { hunt(b, long, batch/5, 1) })
+		shortRuns += cpu(b, func() { hunt(b, usual, 10*batch, 1) }) / 10
+		longRuns += cpu(b, func() { hunt(b, long, batch, 1) })
 	}
 	b.ReportMetric(0, "ns/op")
 	b.ReportMetric(float64(longRuns)/float64(shortRuns), "x-short-run")

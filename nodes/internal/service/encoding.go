@@ -66,17 +66,20 @@ func (s *State) Pack(b []byte) []byte {
 }
 
 // Unpack replaces the state with one that Pack wrote, for the same workload.
+// Every restart and rejoin pays for this, and the state grows as a run goes on.
 func (s *State) Unpack(r *pack.Reader) {
-	count := r.Count()
-	s.byKey, s.cells = make(map[string]*cell, count), nil
-	for range count {
-		key, value := r.Text(), r.Value()
-		if !s.ledger {
-			s.Apply(&Effect{Key: key, Change: Set, Value: value})
-			continue
-		}
-		for _, entry := range value.Items() {
-			s.Apply(&Effect{Key: key, Change: Extend, Value: entry})
+	cells := make([]cell, r.Count())
+	s.byKey, s.cells = make(map[string]*cell, len(cells)), make([]*cell, len(cells))
+	for i := range cells {
+		c := &cells[i]
+		c.key = r.Text()
+		s.byKey[c.key], s.cells[i] = c, c
+		if value := r.Value(); !s.ledger {
+			c.set(value)
+		} else {
+			for _, entry := range value.Items() {
+				c.extend(entry)
+			}
 		}
 	}
 }

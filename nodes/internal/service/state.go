@@ -89,10 +89,16 @@ func (s *State) Apply(e *Effect) {
 		s.cells = append(s.cells, c)
 	}
 	if e.Change == Set {
-		c.value, c.hash = e.Value, e.Value.Hash()
-		return
+		c.set(e.Value)
+	} else {
+		c.extend(e.Value)
 	}
-	c.entries, c.hash = append(c.entries, e.Value), mix(c.hash, e.Value.Hash())
+}
+
+func (c *cell) set(v history.Value) { c.value, c.hash = v, v.Hash() }
+
+func (c *cell) extend(v history.Value) {
+	c.entries, c.hash = append(c.entries, v), mix(c.hash, v.Hash())
 }
 
 // Hash returns a hash of what a key holds, which is all that a call on it can read.
