@@ -1,7 +1,6 @@
 package sysfile
 
 import (
-	"io"
 	"os"
 	"path"
 	"path/filepath"
@@ -99,7 +98,7 @@ func include(source *history.SystemFile, from yamlfile.Value) {
 	if !from.Set() {
 		return
 	}
-	data, err := readFile(beside(source, from.Text()), func(r io.Reader) io.Reader { return r })
+	data, err := readFile(beside(source, from.Text()))
 	if err != nil {
 		from.Fail("cannot copy %s: %v", beside(source, from.Text()), err)
 	}

@@ -7,6 +7,7 @@
 package sysfile
 
 import (
+	"bytes"
 	"embed"
 	"errors"
 	"fmt"
@@ -18,6 +19,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"unicode/utf8"
 
 	"github.com/shakedown-testbed/shakedown/history"
 	"github.com/shakedown-testbed/shakedown/internal/drivers"
@@ -67,9 +69,19 @@ func IsPath(name string) bool {
 
 // Load reads the file at a path, and the files that it includes.
 func Load(path string) (*File, error) {
-	text, err := readFile(path, textfile.NewReader)
+	saved, err := readFile(path)
 	if err != nil {
 		return nil, fmt.Errorf("cannot read the system file %s: %w", path, err)
+	}
+	// Values reach the user's programs, where a wrong guess at a letter would change what is tested.
+	for number, line := range textfile.GuessedLines(saved) {
+		if value, _, _ := bytes.Cut(append([]byte(" "), line...), []byte(" #")); !utf8.Valid(value) {
+			return nil, fmt.Errorf("%s:%d: this line is in a legacy code page, and the file cannot say which: save it as UTF-8", path, number)
+		}
+	}
+	text, err := io.ReadAll(textfile.NewReader(bytes.NewReader(saved)))
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
 	}
 	dir, err := filepath.Abs(filepath.Dir(path))
 	if err != nil {
@@ -82,12 +94,12 @@ func Load(path string) (*File, error) {
 	return Parse(source)
 }
 
-func readFile(path string, decode func(io.Reader) io.Reader) ([]byte, error) {
+func readFile(path string) ([]byte, error) {
 	file, err := os.Open(path)
 	var data []byte
 	if err == nil {
 		defer file.Close()
-		data, err = io.ReadAll(io.LimitReader(decode(file), maxBytes+1))
+		data, err = io.ReadAll(io.LimitReader(file, maxBytes+1))
 	}
 	if pathErr := new(fs.PathError); errors.As(err, &pathErr) {
 		return nil, pathErr.Err

@@ -197,11 +197,14 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 	for form, text := range map[string]string{
 		"with a mark and CRLF": "\ufeff" + strings.ReplaceAll(plain, "\n", "\r\n"),
 		"in UTF-16":            string(wide),
-		"in a code page":       strings.ReplaceAll(plain, "é", "\xe9"),
+		"with old comments":    "# caf\xe9\n" + strings.Replace(plain, "\n", " # \xe9\n", 1),
 		"in capitals":          strings.NewReplacer("image", "Image", "name:", "NAME:", "etcd", "Etcd", "serial", "Serial").Replace(plain),
 	} {
 		got, _ := mustRead(t, write(t, text), nil)
 		same(t, form, got, want)
+	}
+	if _, err := Load(write(t, strings.ReplaceAll(plain, "é", "\xe9"))); err == nil || !strings.Contains(err.Error(), "kv.yaml:5: this line is in a legacy code page") {
+		t.Errorf("a value in a code page gives %v", err)
 	}
 }
 

@@ -10,6 +10,7 @@ import (
 	"bufio"
 	"bytes"
 	"io"
+	"iter"
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding"
@@ -26,6 +27,21 @@ const sniffLen = 512
 // mark. It understands UTF-8, UTF-16 (with or without a mark), UTF-32 with a
 // mark, and single-byte code pages. Line endings stay as they are.
 func NewReader(r io.Reader) io.Reader { return &reader{raw: r} }
+
+// GuessedLines returns the lines of a file, by number, that NewReader can read only by guessing at a code page.
+func GuessedLines(file []byte) iter.Seq2[int, []byte] {
+	return func(yield func(int, []byte) bool) {
+		if decoder, _ := sniff(file[:min(len(file), sniffLen)]); decoder != (lenientUTF8{}) {
+			return
+		}
+		number := 0
+		for line := range bytes.Lines(file) {
+			if number++; !utf8.Valid(line) && !yield(number, line) {
+				return
+			}
+		}
+	}
+}
 
 // reader puts off the choice of a decoder until the first Read, which can report an error.
 type reader struct {
