@@ -70,3 +70,18 @@ func TestShellReadsCommandsBack(t *testing.T) {
 		t.Errorf("the shell read\n%q, want\n%q", got, args)
 	}
 }
+
+func TestFindingInACalmNamesTheLastFault(t *testing.T) {
+	kill := func(node history.ID, from, to time.Duration) history.Window {
+		return history.Window{Kind: history.Kill, Nodes: history.SetOf(node), Asked: from, Began: from, Lifted: to, Ended: to}
+	}
+	h := &history.History{
+		Plan:    history.Plan{Nodes: 3},
+		Windows: []history.Window{kill(1, 0, 3*time.Second), kill(2, time.Second, 2*time.Second), kill(3, 5*time.Second, 6*time.Second)},
+	}
+	var out strings.Builder
+	reports.Finding(&out, h, history.Finding{At: 4 * time.Second})
+	if want := "Then in force: no fault. The last, kill n1, had ended at 3.00s.\n"; !strings.Contains(out.String(), want) {
+		t.Errorf("got %q, want %q in it", out.String(), want)
+	}
+}

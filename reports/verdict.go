@@ -76,7 +76,7 @@ func Finding(w io.Writer, h *history.History, f history.Finding) {
 	if faults := words.InForce(h, f); len(faults) > 0 {
 		words.Say(w, "  Then in force: %s.", strings.Join(faults, "; "))
 	} else if h.Plan.Nodes > 0 { // a history from another tool does not say
-		words.Say(w, "  Then in force: no fault.")
+		words.Say(w, "  Then in force: no fault.%s", words.LastFault(h, f))
 	}
 	if f.Excuse != nil {
 		words.Indent(w, "  Assumption broken: ", f.Excuse.Text)

@@ -39,11 +39,12 @@ func (f finding) citedEvents() []int {
 // explanation is the first finding of its kind, told in full.
 type explanation struct {
 	finding
-	InForce []string
-	Assumed string   // the assumption that broke, or else all that the promise rests on
-	Rivals  []string // the primaries at the time, if there were several
-	Steps   []step
-	Omitted int // evidence that is not among Steps
+	InForce   []string
+	LastFault string   // told if none was in force
+	Assumed   string   // the assumption that broke, or else all that the promise rests on
+	Rivals    []string // the primaries at the time, if there were several
+	Steps     []step
+	Omitted   int // evidence that is not among Steps
 	// The indexes, among the page's scenes, of its figure and its messages, or -1.
 	Scene, Messages int
 	OnJourney       bool // the figure is its agent's journey
@@ -69,6 +70,7 @@ func (c *cluster) explain(findings []history.Finding) (explained []*explanation,
 	groups := words.Groups(findings)
 	for _, group := range groups[:min(len(groups), maxGroups)] {
 		x := &explanation{finding: number(group.Finding), InForce: words.InForce(c.h, group.Finding), Scene: -1, Messages: -1}
+		x.LastFault = words.LastFault(c.h, x.Finding)
 		for _, promise := range c.h.Plan.Contract.Promises {
 			if promise.Check == x.Check {
 				x.Assumed = words.Assumptions(promise.RestsOn...)

@@ -48,6 +48,21 @@ func InForce(h *history.History, f history.Finding) []string {
 	return faults
 }
 
+// LastFault is a sentence on the fault that ended last before a finding, or
+// nothing. A system is often still reeling when none is in force.
+func LastFault(h *history.History, f history.Finding) string {
+	var last *history.Window
+	for i := range h.Windows {
+		if w := &h.Windows[i]; w.Ended < f.At && (last == nil || w.Ended > last.Ended) {
+			last = w
+		}
+	}
+	if last == nil {
+		return ""
+	}
+	return " The last, " + Fault(h, *last) + ", had ended at " + Time(last.Ended) + "."
+}
+
 // Assumptions says what is assumed, as in "no node takes a live one for dead".
 func Assumptions(assumptions ...history.Assumption) string {
 	var clauses []string

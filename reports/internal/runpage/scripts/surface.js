@@ -11,7 +11,6 @@ class Surface {
     this.scene = scene;
     this.faults = scene.lanes.flatMap((lane) => (lane.items[0]?.style === 'fault' ? lane.items : []));
     this.width = this.height = this.frame = 0;
-    this.onScreen = false;
     this.catchUp = 0;
     const name = figure.dataset.name ?? '';
     this.canvas = /** @type {HTMLCanvasElement} */ (element('canvas', {tabIndex: 0, role: 'application', ariaLabel: name}));
@@ -31,10 +30,7 @@ class Surface {
     const {canvas, axis} = this;
     const share = (/** @type {MouseEvent} */ e) => Math.max(0, (e.offsetX - GUTTER) / (this.width - GUTTER));
     new ResizeObserver(() => canvas.clientWidth !== this.width && this.redraw()).observe(canvas);
-    new IntersectionObserver((changes) => {
-      this.onScreen = changes[changes.length - 1].isIntersecting;
-      if (this.onScreen) this.redraw();
-    }).observe(canvas);
+    new IntersectionObserver((changes) => changes[changes.length - 1].isIntersecting && this.redraw()).observe(canvas);
     axis.addEventListener('change', () => this.redraw());
     canvas.addEventListener('repaint', () => this.redraw());
     canvas.onwheel = (e) => {
@@ -92,6 +88,12 @@ class Surface {
   /** @param {number} place @returns {number} its x, kept near the canvas */
   x(place) {
     return Math.max(-2000, Math.min(this.width + 2000, GUTTER + ((place - this.axis.from) / this.axis.span) * (this.width - GUTTER)));
+  }
+
+  /** @returns {boolean} */
+  get onScreen() {
+    const {top, bottom} = this.canvas.getBoundingClientRect();
+    return bottom >= 0 && top <= innerHeight;
   }
 
   /** Paints at the next frame, once however often it is asked. */
