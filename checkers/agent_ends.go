@@ -31,6 +31,8 @@ func checkAgentsEnd(t *trial) report {
 	for _, a := range agents {
 		end, left := x.endOf(a), remains[a.name]
 		switch {
+		case end == noEvent && len(left) > 0 && t.h.Ended < t.h.Healed+t.h.Plan.Contract.Bound:
+			r.unknown = fmt.Sprintf("The run ended while agent %s still had time to finish.", a.name)
 		case end == noEvent && x.owed(a):
 			r.findings = append(r.findings, x.unended(a, left))
 		case len(left) > 0:

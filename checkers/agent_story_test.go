@@ -183,6 +183,7 @@ func (s *agentStory) close() *history.History {
 	if s.h.Healed == 0 {
 		s.h.Healed = s.now
 	}
+	s.now = max(s.now, s.h.Healed+s.h.Plan.Contract.Bound)
 	for node := range history.AllNodes(4).All() {
 		s.wait(time.Millisecond)
 		op := history.Op{Client: history.Examiner, Asked: node, Node: node, Outcome: history.OK, Invoked: s.now, Completed: s.now + 1}

@@ -322,3 +322,14 @@ func TestAnAgentsOwnBugIsNoted(t *testing.T) {
 		t.Errorf("notes are %q, and none tells of the panic", notes)
 	}
 }
+
+func TestAgentIsNotStuckBeforeTheBound(t *testing.T) {
+	s := newAgentStory(true)
+	s.second()
+	s.places[3].Held = []history.Held{{Agent: "a1", Step: 2, Role: "guard"}}
+	h := s.close()
+	h.Plan.Contract.Bound += time.Hour
+	if result := checkers.Judge(h, checkers.Budget{}); result.Verdict != history.Unknown || len(result.Findings) > 0 {
+		t.Errorf("the verdict is %s, with %+v", result.Verdict, result.Findings)
+	}
+}

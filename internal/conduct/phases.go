@@ -57,9 +57,7 @@ func (c *Conductor) form() {
 
 // drain waits, up to the bound, for the work that is still under way.
 func (c *Conductor) drain() {
-	left := c.h.Healed + c.plan.Contract.Bound - c.Now()
-	busy := len(c.present) > 0 || c.workload.Busy != nil && c.workload.Busy(c.History())
-	if busy && left > 0 {
+	if left := c.timeToWait(); left > 0 {
 		c.after(min(left, drainPoll), c.drain)
 		return
 	}
@@ -67,7 +65,20 @@ func (c *Conductor) drain() {
 	c.after(c.plan.Contract.Quiet, c.probe)
 }
 
+// timeToWait returns what is left of the bound, if work is under way.
+func (c *Conductor) timeToWait() time.Duration {
+	if len(c.present) == 0 && (c.workload.Busy == nil || !c.workload.Busy(c.History())) {
+		return 0
+	}
+	return c.h.Healed + c.plan.Contract.Bound - c.Now()
+}
+
 func (c *Conductor) probe() {
+	// Work can come back in the quiet period, as from the disk of a node that has just restarted.
+	if c.timeToWait() > 0 {
+		c.drain()
+		return
+	}
 	c.examine(history.Probe, c.toEachNode(c.workload.Probe), c.plan.Contract.Bound, func(history.ID) { c.readFinal() })
 }
 

@@ -107,3 +107,14 @@ func TestVotesNeedsThePublishedVariant(t *testing.T) {
 		t.Errorf("the error is %v", err)
 	}
 }
+
+func TestRunWaitsForAnAgentThatComesBackFromDisk(t *testing.T) {
+	spec := specOf("sync-rep nodes=3 stage-time=10ms timeout=100ms")
+	spec.Duration, spec.Schedule = 600*time.Millisecond, "testdata/back-from-disk.yaml"
+	h := simulate(t, planOf(t, spec), itinerant.Actions(), workloadNamed("tour"), sim.Options{})
+	launch := h.Ops[slices.IndexFunc(h.Ops, func(op history.Op) bool { return op.F == history.Launch })]
+	ended := slices.ContainsFunc(h.Events, func(e history.Event) bool { return e.Kind == history.AgentEnd })
+	if launch.Outcome != history.Info || !ended {
+		t.Errorf("the launch is %s, and the agent ended: %t; want info, and that it did", launch.Outcome, ended)
+	}
+}

@@ -52,13 +52,15 @@ func arrivals(plan *history.Plan, rng *rand.Rand) []history.Client {
 	return clients
 }
 
-// travelling reports whether an agent that was launched has not ended, or any
-// live node holds one.
+// travelling reports whether any live node holds an agent, or one has not ended
+// though its launch was acknowledged or it has begun to work.
 func travelling(h *history.History) bool {
-	ended := map[string]bool{}
+	begun, ended := map[string]bool{}, map[string]bool{}
 	holders := map[string]history.NodeSet{}
 	for i := range h.Events {
 		switch e := &h.Events[i]; e.Kind {
+		case history.ActionBegin, history.OptimisticBegin, history.RecoveryBegin:
+			begun[e.Agent] = true
 		case history.AgentEnd:
 			ended[e.Agent] = true
 		case history.AgentHold:
@@ -76,7 +78,12 @@ func travelling(h *history.History) bool {
 		}
 	}
 	for i := range h.Ops {
-		if op := &h.Ops[i]; op.F == history.Launch && op.Outcome == history.OK && !ended[op.Key] {
+		if op := &h.Ops[i]; op.F == history.Launch && op.Outcome == history.OK {
+			begun[op.Key] = true
+		}
+	}
+	for name := range begun {
+		if !ended[name] {
 			return true
 		}
 	}

@@ -130,8 +130,12 @@ func (a *app) printHunt(s *testbed.Summary) error {
 }
 
 func (a *app) printTotals(seeds int, v testbed.Verdicts, run, wall float64) {
-	fmt.Fprintf(a.out, "%d seeds: %d pass, %d fail, %d excused, %d unknown. %v of cluster time in %.1fs.\n",
-		seeds, v.Pass, v.Fail, v.Excused, v.Unknown, time.Duration(run)*time.Second, wall)
+	noun := "seeds"
+	if seeds == 1 {
+		noun = "seed"
+	}
+	fmt.Fprintf(a.out, "%d %s: %d pass, %d fail, %d excused, %d unknown. %v of cluster time in %.1fs.\n",
+		seeds, noun, v.Pass, v.Fail, v.Excused, v.Unknown, time.Duration(run)*time.Second, wall)
 }
 
 // printGroup prints what happened in the run that stands for a group.
