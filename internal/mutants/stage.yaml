@@ -69,7 +69,7 @@
   file: nodes/stage/arrival.go
   find: " && a[r.Branches-1].len() > s.k"
   replace: ""
-  hunt: [lazy-rep, --workload, fanout, --set, k=1, --nodes, "7", --rate, "4", --faults, "kill,partition"]
+  hunt: [lazy-rep, --workload, fanout, --set, k=0, --faults, all]
 - name: stage-all-must-vote
   about: a primary waits for every member's vote
   file: nodes/stage/primary.go

@@ -30,6 +30,8 @@ cases:
   - {system: async-rep, nodes: 3, workload: license, options: {k: 1}, faults: all}
   - {system: lazy-rep, nodes: 3, workload: fanout, options: {k: 1}, faults: all}
   - {system: sync-rep, options: {crash-chance: 0.1}}
+  # With no replica, one lost message would lose a spawned agent.
+  - {system: lazy-rep, workload: fanout, options: {k: 0}, faults: all}
   # Many stages overlap.
   - {system: lazy-rep, options: {k: 3, move-time: 300ms, stage-time: 0s}}
 
