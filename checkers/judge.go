@@ -147,14 +147,14 @@ func (t *trial) settle(f *history.Finding, promise history.Promise) {
 	}
 }
 
+// failuresFirst orders findings so that the first is the one to tell and to
+// shrink. Of failures that is the earliest, which is the nearest to its cause.
+// The cause of an excused finding is known, so of those it is the plainest harm.
 func failuresFirst(a, b history.Finding) int {
-	if a.Verdict != b.Verdict {
-		if a.Verdict == history.Failed {
-			return -1
-		}
-		return 1
+	rank := func(f *history.Finding) int {
+		return slices.Index([]bool{f.Verdict == history.Failed, f.Check == history.PartitionSafety, f.Check == history.ExactlyOnce, true}, true)
 	}
-	return cmp.Compare(a.At, b.At)
+	return cmp.Or(cmp.Compare(rank(&a), rank(&b)), cmp.Compare(a.At, b.At))
 }
 
 // tally counts findings by kind, as in "3 findings: 2 lost, 1 duplicated."

@@ -28,7 +28,7 @@ func (v Verdict) Worse(w Verdict) Verdict {
 type Result struct {
 	Verdict  Verdict   `json:"verdict"`
 	Checks   []Check   `json:"checks"`
-	Findings []Finding `json:"findings,omitempty"` // failures first, then in order of time
+	Findings []Finding `json:"findings,omitempty"` // the most telling first: failures by time, then the excused
 	// Notes are measurements that no promise covers, each one sentence.
 	Notes []string `json:"notes,omitempty"`
 	// Availability has one entry for each of the history's Windows.

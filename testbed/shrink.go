@@ -65,6 +65,7 @@ func Shrink(ctx context.Context, original *store.Run, goal Goal, settings Settin
 		return Shrunk{}, err
 	}
 	s := &shrinking{ctx: ctx, wanted: symptomOf(wanted), goal: goal, settings: settings, started: time.Now()}
+	s.judged = original.Result.Verdict != history.Unknown
 	plan := onBackend(original.History.Plan, goal.Backend)
 	seeds := 1
 	if plan.Backend == history.Sim && original.History.Plan.Backend != history.Sim {
@@ -103,6 +104,7 @@ func (g Goal) pick(run *store.Run) (history.Finding, error) {
 type shrinking struct {
 	ctx      context.Context
 	wanted   symptom
+	judged   bool // the original had a verdict, so a smaller run must not be too small for one
 	goal     Goal
 	settings Settings
 	started  time.Time
@@ -118,7 +120,8 @@ func (s *shrinking) try(plan *history.Plan) (shows *history.History, more bool) 
 	s.best.Attempts++
 	s.spare, s.err = nil, cmp.Or(s.ctx.Err(), err)
 	if s.err == nil {
-		if i := slices.IndexFunc(run.Result.Findings, func(f history.Finding) bool { return symptomOf(f) == s.wanted }); i >= 0 {
+		i := slices.IndexFunc(run.Result.Findings, func(f history.Finding) bool { return symptomOf(f) == s.wanted })
+		if i >= 0 && (!s.judged || run.Result.Verdict != history.Unknown) {
 			s.best.Run, s.best.Finding, shows = run, run.Result.Findings[i], run.History
 		} else {
 			s.spare = run.History

@@ -93,3 +93,19 @@ func TestShrinkStopsInTimeWithWhatItHas(t *testing.T) {
 }
 
 func sorted(args []string) []string { return slices.Sorted(slices.Values(args)) }
+
+// With fewer operations this run still breaks agreed-order, but none of them succeeds.
+func TestShrunkRunKeepsItsVerdict(t *testing.T) {
+	spec := splitBrain
+	spec.Duration, spec.Rate, spec.Seed = 0, 0, 17
+	original := mustRun(t, spec)
+	for check, want := range map[string]string{"": history.PartitionSafety, history.AgreedOrder: history.AgreedOrder} {
+		shrunk, err := testbed.Shrink(t.Context(), original, testbed.Goal{Check: check}, testbed.Settings{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		if got := shrunk.Run.Result; got.Verdict != history.Excused || got.Findings[0].Check != want {
+			t.Errorf("with the check %q, the run is %s and leads with %s; want excused, and %s", check, got.Verdict, got.Findings[0].Check, want)
+		}
+	}
+}

@@ -76,6 +76,8 @@ type Case struct {
 	// Expect is pass, or the verdict of the finding that the case is there to show, from the check ExpectCheck if that is set.
 	Expect      history.Verdict `json:"expect"`
 	ExpectCheck string          `json:"expect_check,omitempty"`
+	// AllowExcused says that a case that expects a pass may be excused too.
+	AllowExcused bool `json:"allow_excused,omitempty"`
 	// Within is the number of seeds in which that finding must show.
 	Within int `json:"within,omitempty"`
 

@@ -33,7 +33,8 @@ func newTrack(c *suiteCase, o Options, past []*night.Night) *track {
 		span: night.Span{First: o.Seed + (int64(o.Shard)-o.Seed%step+step)%step, Step: step},
 		record: night.Case{
 			Name: c.name, System: c.plan.System, Backend: c.plan.Backend, Hunt: c.huntArgs(), Expect: c.verdict, ExpectCheck: c.check,
-			Spans: []night.Span{}, Findings: []night.Finding{}, Marks: map[string]int{},
+			AllowExcused: c.allowExcused,
+			Spans:        []night.Span{}, Findings: []night.Finding{}, Marks: map[string]int{},
 		},
 	}
 	if c.verdict != history.Passed {

@@ -103,6 +103,9 @@ func Seconds(s float64) string {
 
 // Expectation says what a case expects, as in "fail (termination)".
 func Expectation(c night.Case) string {
+	if c.Expect == history.Passed && c.AllowExcused {
+		return "pass or excused"
+	}
 	if c.ExpectCheck == "" {
 		return string(c.Expect)
 	}

@@ -16,9 +16,7 @@ type Group struct {
 	Alike []history.Finding
 }
 
-// Groups gathers findings with the same check, kind and verdict. Failures keep
-// their order, since the first is the nearest to its cause. The cause of an
-// excused finding is known, so of those the plainest harm comes first.
+// Groups gathers findings with the same check, kind and verdict, in their order.
 func Groups(findings []history.Finding) []Group {
 	var groups []Group
 	for _, f := range findings {
@@ -29,13 +27,6 @@ func Groups(findings []history.Finding) []Group {
 			groups[i].Alike = append(groups[i].Alike, f)
 		}
 	}
-	rank := func(g Group) int {
-		excused := g.Verdict == history.Excused
-		return slices.Index([]bool{
-			g.Verdict == history.Failed, excused && g.Check == history.PartitionSafety, excused && g.Check == history.ExactlyOnce, true,
-		}, true)
-	}
-	slices.SortStableFunc(groups, func(a, b Group) int { return rank(a) - rank(b) })
 	return groups
 }
 
