@@ -79,10 +79,11 @@ func (w *watch) keepFindings(ctx context.Context) error {
 				c, turns := chores[0], (len(chores)+w.jobs-1)/w.jobs
 				chores = chores[1:]
 				w.report("shrinking")
+				f := *c.finding // other workers read it when they report
 				w.mu.Unlock()
-				err := w.shrink(ctx, c, (w.For-time.Since(w.started))/time.Duration(turns))
+				err := w.shrink(ctx, &f, c.run, (w.For-time.Since(w.started))/time.Duration(turns))
 				w.mu.Lock()
-				errs = append(errs, err)
+				*c.finding, errs = f, append(errs, err)
 			}
 		})
 	}
@@ -122,8 +123,7 @@ func (w *watch) keepRun(run *store.Run, surprise bool) (string, error) {
 }
 
 // shrink shrinks a finding in the simulator, wherever it was found.
-func (w *watch) shrink(ctx context.Context, c chore, share time.Duration) error {
-	f := c.finding
+func (w *watch) shrink(ctx context.Context, f *night.Finding, run *store.Run, share time.Duration) error {
 	limit := min(max(share, leastToShrink), mostToShrink)
 	if !f.Expected {
 		limit = max(limit, leastToShrinkSurprise)
@@ -133,8 +133,8 @@ func (w *watch) shrink(ctx context.Context, c chore, share time.Duration) error 
 		return err
 	}
 	goal := testbed.Goal{Check: f.Check, Kind: f.Kind, Verdict: f.Verdict, Backend: history.Sim, For: limit, Schedule: filepath.Join(w.Out, schedule)}
-	shrunk, err := testbed.Shrink(ctx, c.run, goal, testbed.Settings{Store: w.Settings.Store, Budget: w.Settings.Budget})
-	if !isSimulated(c.run.History) {
+	shrunk, err := testbed.Shrink(ctx, run, goal, testbed.Settings{Store: w.Settings.Store, Budget: w.Settings.Budget})
+	if !isSimulated(run.History) {
 		f.InSimulator = inSimulator(shrunk, err)
 	}
 	if shrunk.Schedule == "" {
