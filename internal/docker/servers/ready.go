@@ -46,14 +46,16 @@ func (s *server) awaitReady(ctx context.Context) error {
 
 // retry tries until it succeeds or its time is up. It returns the last error that the end of that time did not cause.
 func retry(ctx context.Context, within time.Duration, try func(context.Context) error) (last error) {
-	ctx, cancel := context.WithTimeout(ctx, within)
+	deadline := time.Now().Add(within)
+	ctx, cancel := context.WithDeadline(ctx, deadline)
 	defer cancel()
 	for {
 		err := try(ctx)
 		if err == nil {
 			return nil
 		}
-		if ctx.Err() == nil || last == nil {
+		// A connection can meet the deadline before the context has noticed it.
+		if ctx.Err() == nil && time.Now().Before(deadline) || last == nil {
 			last = err
 		}
 		select {
