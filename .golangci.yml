@@ -94,7 +94,7 @@ linters:
           allow: [github.com/shakedown-testbed/shakedown/history]
           deny: *ours
         reports:
-          files: ["${base-path}/reports/**", "!$test", "!${base-path}/reports/internal/reportstest/**"]
+          files: ["${base-path}/reports/**", "${base-path}/internal/render/**", "!$test", "!${base-path}/internal/render/rendertest/**"]
           list-mode: lax
           allow:
             - github.com/shakedown-testbed/shakedown/history
@@ -103,6 +103,7 @@ linters:
             - github.com/shakedown-testbed/shakedown/reports
             - github.com/shakedown-testbed/shakedown/internal/experiment/result
             - github.com/shakedown-testbed/shakedown/internal/night
+            - github.com/shakedown-testbed/shakedown/internal/render
             - github.com/shakedown-testbed/shakedown/internal/shell
             - github.com/shakedown-testbed/shakedown/internal/terminal
           deny: *ours
@@ -111,6 +112,7 @@ linters:
           list-mode: lax
           deny:
             - {pkg: github.com/shakedown-testbed/shakedown/reports, desc: reports come after the testbed}
+            - {pkg: github.com/shakedown-testbed/shakedown/internal/render, desc: reports come after the testbed}
         server-clients:
           files: ["$all", "!${base-path}/internal/drivers/**"]
           list-mode: lax

@@ -4,7 +4,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/shakedown-testbed/shakedown/reports/internal/reportstest"
+	"github.com/shakedown-testbed/shakedown/internal/render/rendertest"
 	"github.com/shakedown-testbed/shakedown/testbed"
 )
 
@@ -15,14 +15,14 @@ func BenchmarkLargeReport(b *testing.B) {
 	run := simulate(b, testbed.Spec{
 		System: "psr-n", Seed: 1, Duration: 110 * time.Second, Rate: 1000, Faults: []string{"partition"}, Options: map[string]string{"membership": "timeout"},
 	})
-	p := tab{reportstest.NewBrowser(b), b}
-	p.show(reportstest.StaleRead()) // so that one process shows both pages
+	p := tab{rendertest.NewBrowser(b), b}
+	p.show(rendertest.StaleRead()) // so that one process shows both pages
 	for b.Loop() {
 		start := p.CPU()
 		b.ReportMetric(float64(p.show(run))/1e6, "MB")
-		b.ReportMetric(reportstest.Eval[float64](p.Browser, frames+`.then(() => performance.now())`), "ms/open")
+		b.ReportMetric(rendertest.Eval[float64](p.Browser, frames+`.then(() => performance.now())`), "ms/open")
 		opened := p.CPU()
-		zooms := reportstest.Eval[[]float64](p.Browser, `(async () => {
+		zooms := rendertest.Eval[[]float64](p.Browser, `(async () => {
 			byId('timeline').scrollIntoView();
 			const times = [];
 			for (let i = 0; i < 24; i++) {

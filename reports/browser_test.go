@@ -11,15 +11,15 @@ import (
 	"github.com/chromedp/chromedp/kb"
 
 	"github.com/shakedown-testbed/shakedown/history"
+	"github.com/shakedown-testbed/shakedown/internal/render/rendertest"
 	"github.com/shakedown-testbed/shakedown/reports"
-	"github.com/shakedown-testbed/shakedown/reports/internal/reportstest"
 	"github.com/shakedown-testbed/shakedown/store"
 	"github.com/shakedown-testbed/shakedown/testbed"
 )
 
 // tab is a browser that shows run reports.
 type tab struct {
-	*reportstest.Browser
+	*rendertest.Browser
 	tb testing.TB
 }
 
@@ -36,7 +36,7 @@ func (p tab) show(run *store.Run) (size int) {
 // want demands that a JavaScript condition hold once the page has been painted.
 func (p tab) want(condition string) {
 	p.tb.Helper()
-	if !reportstest.Eval[bool](p.Browser, frames+`.then(() => Boolean(`+condition+`))`) {
+	if !rendertest.Eval[bool](p.Browser, frames+`.then(() => Boolean(`+condition+`))`) {
 		p.tb.Errorf("this does not hold: %s", condition)
 	}
 }
@@ -44,7 +44,7 @@ func (p tab) want(condition string) {
 // wantOnFirstScreen demands that each phrase be seen without scrolling.
 func (p tab) wantOnFirstScreen(phrases ...string) {
 	p.tb.Helper()
-	seen := reportstest.Eval[string](p.Browser, `Array.from(document.querySelectorAll('h1, h3, p, dt, dd, tr'))
+	seen := rendertest.Eval[string](p.Browser, `Array.from(document.querySelectorAll('h1, h3, p, dt, dd, tr'))
 		.filter((e) => e.checkVisibility() && e.getBoundingClientRect().bottom <= innerHeight).map((e) => e.innerText).join(' ')`)
 	for _, phrase := range phrases {
 		if !strings.Contains(seen, phrase) {
@@ -57,7 +57,7 @@ func (p tab) wantOnFirstScreen(phrases ...string) {
 func (p tab) at(style string) (x, y float64) {
 	p.tb.Helper()
 	p.Await(`report.timeline.onScreen`)
-	xy := reportstest.Eval[[]float64](p.Browser, frames+fmt.Sprintf(`.then(() => {
+	xy := rendertest.Eval[[]float64](p.Browser, frames+fmt.Sprintf(`.then(() => {
 		const box = report.timeline.boxes.find((b) => b.item.style === %q), canvas = report.timeline.canvas.getBoundingClientRect();
 		return [canvas.x + box.x + box.w / 2, canvas.y + box.y + box.h / 2];
 	})`, style))
@@ -82,17 +82,17 @@ func firstWith(tb testing.TB, spec testbed.Spec, kind string) *store.Run {
 func simulate(tb testing.TB, spec testbed.Spec) *store.Run {
 	tb.Helper()
 	plan, err := testbed.NewPlan(spec)
-	reportstest.Check(tb, err)
+	rendertest.Check(tb, err)
 	run, err := testbed.Run(tb.Context(), plan, testbed.Settings{Store: tb.TempDir()})
-	reportstest.Check(tb, err)
+	rendertest.Check(tb, err)
 	run, err = store.Open(run.File)
-	reportstest.Check(tb, err)
+	rendertest.Check(tb, err)
 	return run
 }
 
 // The parts share one browser, which is slow to start.
 func TestRunPage(t *testing.T) {
-	browser := reportstest.NewBrowser(t)
+	browser := rendertest.NewBrowser(t)
 	for _, part := range []struct {
 		name string
 		test func(tab)
@@ -106,7 +106,7 @@ func TestRunPage(t *testing.T) {
 }
 
 func firstScreen(p tab) {
-	p.show(reportstest.StaleRead())
+	p.show(rendertest.StaleRead())
 	p.wantOnFirstScreen("c3 read 4 from n2 at 8.41s", "write 7 on key 12 at n1 → ok", "partition {n1 n3 n5} | {n2 n4}, since 7.50s",
 		"n2 suspected n1 at 7.80s while n1 was alive", "shakedown run psr-n --set membership=timeout --faults partition --seed 1841")
 	p.Do(chromedp.Click("#first .copy"))
@@ -118,7 +118,7 @@ func firstScreen(p tab) {
 }
 
 func keyboard(p tab) {
-	p.show(reportstest.StaleRead())
+	p.show(rendertest.StaleRead())
 	p.Do(chromedp.Focus("#first [data-finding]"), chromedp.KeyEvent(kb.Enter))
 	p.want(`document.activeElement === report.timeline.canvas && report.timeline.status.textContent.includes('c3 read 4')`)
 	p.Do(chromedp.KeyEvent("0++"))
@@ -133,7 +133,7 @@ func keyboard(p tab) {
 }
 
 func pointer(p tab) {
-	p.show(reportstest.StaleRead())
+	p.show(rendertest.StaleRead())
 	p.Do(chromedp.Click("#faults [data-at]"))
 	p.want(`report.timeline.axis.from > 7e9 && report.timeline.axis.to < 9.5e9`)
 	x, y := p.at("suspect")
@@ -147,7 +147,7 @@ func pointer(p tab) {
 
 func filter(p tab) {
 	const ops = `report.timeline.inView().filter((it) => it.who.startsWith('c')).map((it) => it.who).join()`
-	p.show(reportstest.StaleRead())
+	p.show(rendertest.StaleRead())
 	p.want(ops + ` === 'c2,c1,c3,checker,c4'`)
 	p.Do(chromedp.SendKeys("#filter", "key 1"))
 	p.want(ops + ` === 'checker'`)
@@ -159,7 +159,7 @@ func filter(p tab) {
 }
 
 func messages(p tab) {
-	p.show(reportstest.StaleRead())
+	p.show(rendertest.StaleRead())
 	p.Do(chromedp.Click("#first [data-messages]"))
 	p.want(`document.activeElement === report.messages.figure.canvas`)
 	p.Do(chromedp.Click("#message-list summary"))
@@ -169,7 +169,7 @@ func messages(p tab) {
 }
 
 func logs(p tab) {
-	run := reportstest.StaleRead()
+	run := rendertest.StaleRead()
 	run.History.Logs = nil
 	for i := range 30_000 {
 		run.History.Logs = append(run.History.Logs, history.LogLine{At: time.Duration(i) * 300 * time.Microsecond, Node: history.ID(1 + i%5), Text: fmt.Sprintf("line %d.", i)})
@@ -184,7 +184,7 @@ func logs(p tab) {
 
 func themes(p tab) {
 	const looks = `[getComputedStyle(document.body).backgroundColor, report.timeline.canvas.toDataURL()]`
-	p.show(reportstest.StaleRead())
+	p.show(rendertest.StaleRead())
 	p.Do(chromedp.ScrollIntoView("#lanes"))
 	p.Await(`report.timeline.boxes.length`)
 	p.want(`window.before = ` + looks)
@@ -193,18 +193,18 @@ func themes(p tab) {
 }
 
 func hostileText(p tab) {
-	p.show(reportstest.HostileRun())
+	p.show(rendertest.HostileRun())
 	p.want(`Array.from(document.querySelectorAll('details'), (d) => (d.open = true))`)
 	p.Await(`byId('in-view').querySelector('tr') && byId('message-list').querySelector('tr')`)
 	p.ShowsHostileText()
 }
 
 func sparseRuns(p tab) {
-	p.show(&store.Run{Status: store.Running, History: &history.History{Plan: reportstest.StaleRead().History.Plan}})
+	p.show(&store.Run{Status: store.Running, History: &history.History{Plan: rendertest.StaleRead().History.Plan}})
 	p.wantOnFirstScreen("still going")
 
 	// A history from another tool has no nodes or plan, and may have no times.
-	foreign := reportstest.StaleRead()
+	foreign := rendertest.StaleRead()
 	ops := foreign.History.Ops
 	for i := range ops {
 		ops[i].Node, ops[i].Invoked, ops[i].Completed = 0, time.Duration(2*i+1), time.Duration(2*i+2)

@@ -13,9 +13,9 @@ import (
 	"github.com/chromedp/chromedp"
 
 	"github.com/shakedown-testbed/shakedown/history"
+	"github.com/shakedown-testbed/shakedown/internal/render/rendertest"
+	"github.com/shakedown-testbed/shakedown/internal/render/site"
 	"github.com/shakedown-testbed/shakedown/reports"
-	"github.com/shakedown-testbed/shakedown/reports/internal/reportstest"
-	"github.com/shakedown-testbed/shakedown/reports/nightly"
 	"github.com/shakedown-testbed/shakedown/store"
 )
 
@@ -23,16 +23,16 @@ import (
 func serve(t *testing.T) (server *httptest.Server, dir string) {
 	t.Helper()
 	dir = filepath.Join(t.TempDir(), "store")
-	hostile := reportstest.HostileRun()
+	hostile := rendertest.HostileRun()
 	hostile.ID = "odd name?#"
-	summary, err := json.Marshal(reportstest.Night())
+	summary, err := json.Marshal(rendertest.Night())
 	for _, err := range []error{
-		err, store.Save(dir, reportstest.StaleRead()), store.Save(dir, hostile), os.Mkdir(filepath.Join(dir, "nights"), 0o777),
+		err, store.Save(dir, rendertest.StaleRead()), store.Save(dir, hostile), os.Mkdir(filepath.Join(dir, "nights"), 0o777),
 		os.WriteFile(filepath.Join(dir, "torn.db"), []byte("torn"), 0o666),
 		os.WriteFile(filepath.Join(dir, "nights", "1.json"), summary, 0o666),
 		os.WriteFile(filepath.Join(dir, "nights", "2.json"), summary[:100], 0o666),
 	} {
-		reportstest.Check(t, err)
+		rendertest.Check(t, err)
 	}
 	server = httptest.NewServer(reports.Handler(dir))
 	t.Cleanup(server.Close)
@@ -42,21 +42,21 @@ func serve(t *testing.T) (server *httptest.Server, dir string) {
 func ask(t *testing.T, server *httptest.Server, method, host, path string) (status int, body string) {
 	t.Helper()
 	request, err := http.NewRequestWithContext(t.Context(), method, server.URL+path, nil)
-	reportstest.Check(t, err)
+	rendertest.Check(t, err)
 	request.Host = host
 	response, err := server.Client().Do(request)
-	reportstest.Check(t, err)
+	rendertest.Check(t, err)
 	defer response.Body.Close()
 	text, err := io.ReadAll(response.Body)
-	reportstest.Check(t, err)
+	rendertest.Check(t, err)
 	return response.StatusCode, string(text)
 }
 
 func TestServedPages(t *testing.T) {
 	server, dir := serve(t)
-	outside := reportstest.StaleRead()
+	outside := rendertest.StaleRead()
 	outside.ID = "outside"
-	reportstest.Check(t, store.Save(filepath.Dir(dir), outside))
+	rendertest.Check(t, store.Save(filepath.Dir(dir), outside))
 	t.Chdir(filepath.Dir(dir))
 	for _, test := range []struct {
 		method, host, path string
@@ -88,11 +88,11 @@ func TestServedPages(t *testing.T) {
 
 func TestRunIsServedWhileItIsWritten(t *testing.T) {
 	server, dir := serve(t)
-	run := reportstest.StaleRead()
+	run := rendertest.StaleRead()
 	ops := run.History.Ops
 	run.ID, run.History.Ops = "live", ops[:1]
 	writer, err := store.Create(dir, run)
-	reportstest.Check(t, err)
+	rendertest.Check(t, err)
 	want := func(phrases ...string) {
 		t.Helper()
 		_, body := ask(t, server, "GET", "", "/runs/live")
@@ -104,21 +104,21 @@ func TestRunIsServedWhileItIsWritten(t *testing.T) {
 	}
 	want("This run is running", "1 operation (")
 	run.History.Ops = ops
-	reportstest.Check(t, writer.Flush(run.History))
+	rendertest.Check(t, writer.Flush(run.History))
 	want("This run is running", "4 operations (")
-	reportstest.Check(t, writer.Finish(run))
+	rendertest.Check(t, writer.Finish(run))
 	want("c3 read 4 from n2")
 }
 
 func TestIndexAndNightInABrowser(t *testing.T) {
 	server, dir := serve(t)
-	two := reportstest.StaleRead()
+	two := rendertest.StaleRead()
 	two.ID, two.Result.Verdict, two.Result.Findings = "two", history.Failed, []history.Finding{
 		{Check: history.Converged, Verdict: history.Failed}, {Check: history.Health, Kind: "crash", Verdict: history.Failed},
 	}
 	two.History.Plan.System = "nap"
-	reportstest.Check(t, store.Save(dir, two))
-	p := tab{reportstest.NewBrowser(t), t}
+	rendertest.Check(t, store.Save(dir, two))
+	p := tab{rendertest.NewBrowser(t), t}
 	p.Open(server.URL + "/")
 	p.ShowsHostileText()
 	p.Do(chromedp.SendKeys("#filter", "EXCUSED psr-n"))
@@ -127,7 +127,7 @@ func TestIndexAndNightInABrowser(t *testing.T) {
 	p.Open(server.URL + "/runs/two#fail-health-crash")
 	p.Await(`byId('fail-health-crash').open`)
 
-	p.Show(func(w io.Writer) error { return nightly.HTML(w, reportstest.Night()) })
+	p.Show(func(w io.Writer) error { return site.HTML(w, rendertest.Night()) })
 	p.wantOnFirstScreen("1 case did not go as expected", "linearizable: stale", "1 fault and 3 operations", "shakedown run psr-n --seed 1841")
 	p.want(`Array.from(document.querySelectorAll('#unexpected a'), (a) => a.getAttribute('href')).join() === 
 		'./runs/small.html#fail-linearizable-stale,./runs/small.yaml,./runs/a%20b.html#fail-linearizable-stale'`)
@@ -135,7 +135,7 @@ func TestIndexAndNightInABrowser(t *testing.T) {
 	p.Do(chromedp.Focus("#findings summary"), chromedp.KeyEvent(" "))
 	p.want(`byId('findings').innerText.includes('Two sides committed.')`)
 
-	p.Show(func(w io.Writer) error { return nightly.HTML(w, reportstest.HostileNight()) })
+	p.Show(func(w io.Writer) error { return site.HTML(w, rendertest.HostileNight()) })
 	p.ShowsHostileText()
 	p.want(`Array.from(document.links).every((a) => a.protocol === 'file:' && !a.host)`)
 }

@@ -12,7 +12,7 @@ import (
 	"slices"
 
 	"github.com/shakedown-testbed/shakedown/internal/night"
-	site "github.com/shakedown-testbed/shakedown/reports/nightly"
+	"github.com/shakedown-testbed/shakedown/internal/render/site"
 )
 
 const summaryFile = "summary.json"

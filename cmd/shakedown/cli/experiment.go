@@ -14,8 +14,8 @@ import (
 	"github.com/shakedown-testbed/shakedown/internal/experiment"
 	"github.com/shakedown-testbed/shakedown/internal/experiment/lab"
 	"github.com/shakedown-testbed/shakedown/internal/experiment/result"
+	"github.com/shakedown-testbed/shakedown/internal/render/experimentpage"
 	"github.com/shakedown-testbed/shakedown/internal/terminal"
-	"github.com/shakedown-testbed/shakedown/reports/experimentpage"
 )
 
 const maxRepeats = 1000

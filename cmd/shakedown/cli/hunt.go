@@ -12,8 +12,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/shakedown-testbed/shakedown/history"
+	"github.com/shakedown-testbed/shakedown/internal/render/runtext"
 	"github.com/shakedown-testbed/shakedown/internal/terminal"
-	"github.com/shakedown-testbed/shakedown/reports"
 	"github.com/shakedown-testbed/shakedown/testbed"
 )
 
@@ -143,7 +143,7 @@ func (a *app) printGroup(g *testbed.Group) {
 	defer fmt.Fprintln(a.out)
 	for _, f := range g.Run.Result.Findings {
 		if f.Check == g.Check && f.Kind == g.Kind && f.Verdict == g.Verdict {
-			reports.Finding(a.out, g.Run.History, f)
+			runtext.Finding(a.out, g.Run.History, f)
 			return
 		}
 	}

@@ -13,8 +13,8 @@ import (
 
 	"github.com/shakedown-testbed/shakedown/internal/night"
 	"github.com/shakedown-testbed/shakedown/internal/nightly"
+	"github.com/shakedown-testbed/shakedown/internal/render/site"
 	"github.com/shakedown-testbed/shakedown/internal/terminal"
-	site "github.com/shakedown-testbed/shakedown/reports/nightly"
 	"github.com/shakedown-testbed/shakedown/testbed"
 )
 

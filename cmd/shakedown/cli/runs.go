@@ -5,8 +5,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/shakedown-testbed/shakedown/internal/render/runtext"
 	"github.com/shakedown-testbed/shakedown/internal/terminal"
-	"github.com/shakedown-testbed/shakedown/reports"
 	"github.com/shakedown-testbed/shakedown/store"
 )
 
@@ -31,7 +31,7 @@ func (a *app) runsCommand() *cobra.Command {
 			case len(runs) == 0:
 				fmt.Fprintf(a.out, "No runs in %s. Make one with: shakedown run psr-n\n", terminal.Printable(a.store))
 			default:
-				reports.Runs(a.out, runs)
+				runtext.Runs(a.out, runs)
 			}
 			return nil
 		},

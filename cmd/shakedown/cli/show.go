@@ -6,8 +6,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/shakedown-testbed/shakedown/internal/render/runtext"
 	"github.com/shakedown-testbed/shakedown/nemesis"
-	"github.com/shakedown-testbed/shakedown/reports"
 )
 
 func init() { commands = append(commands, (*app).showCommand) }
@@ -38,12 +38,12 @@ func (a *app) showCommand() *cobra.Command {
 			return nil
 		case *events:
 			out := bufio.NewWriter(a.out)
-			reports.Events(out, run)
+			runtext.Events(out, run)
 			return harness(out.Flush())
 		case a.json:
 			return a.printJSON(run.Summary())
 		case len(run.History.Windows) > 0:
-			reports.Faults(a.out, run)
+			runtext.Faults(a.out, run)
 			fmt.Fprintln(a.out)
 		}
 		return a.printRun(run, nil, "")

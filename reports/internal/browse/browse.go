@@ -15,8 +15,8 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/shakedown-testbed/shakedown/internal/render/nightpage"
 	"github.com/shakedown-testbed/shakedown/internal/terminal"
-	"github.com/shakedown-testbed/shakedown/reports/internal/nightpage"
 	"github.com/shakedown-testbed/shakedown/reports/internal/runpage"
 	"github.com/shakedown-testbed/shakedown/store"
 )

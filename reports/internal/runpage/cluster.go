@@ -5,7 +5,7 @@ import (
 	"time"
 
 	"github.com/shakedown-testbed/shakedown/history"
-	"github.com/shakedown-testbed/shakedown/reports/internal/words"
+	"github.com/shakedown-testbed/shakedown/internal/render/words"
 )
 
 // maxFaultLanes bounds the lanes for faults that overlap.

@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"github.com/shakedown-testbed/shakedown/history"
-	"github.com/shakedown-testbed/shakedown/reports/internal/words"
+	"github.com/shakedown-testbed/shakedown/internal/render/words"
 )
 
 // journey is one agent's way across the hosts.

@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/shakedown-testbed/shakedown/history"
-	"github.com/shakedown-testbed/shakedown/reports/internal/words"
+	"github.com/shakedown-testbed/shakedown/internal/render/words"
 )
 
 const (

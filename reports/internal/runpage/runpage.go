@@ -15,8 +15,8 @@ import (
 	"slices"
 
 	"github.com/shakedown-testbed/shakedown/history"
-	"github.com/shakedown-testbed/shakedown/reports/internal/page"
-	"github.com/shakedown-testbed/shakedown/reports/internal/words"
+	"github.com/shakedown-testbed/shakedown/internal/render/page"
+	"github.com/shakedown-testbed/shakedown/internal/render/words"
 	"github.com/shakedown-testbed/shakedown/store"
 )
 

@@ -1,4 +1,4 @@
-package reports_test
+package runtext_test
 
 import (
 	"io"
@@ -12,22 +12,22 @@ import (
 
 	"github.com/shakedown-testbed/shakedown/history"
 	"github.com/shakedown-testbed/shakedown/internal/need"
+	"github.com/shakedown-testbed/shakedown/internal/render/rendertest"
+	"github.com/shakedown-testbed/shakedown/internal/render/runtext"
 	"github.com/shakedown-testbed/shakedown/internal/shell"
 	"github.com/shakedown-testbed/shakedown/internal/terminal"
-	"github.com/shakedown-testbed/shakedown/reports"
-	"github.com/shakedown-testbed/shakedown/reports/internal/reportstest"
 	"github.com/shakedown-testbed/shakedown/store"
 )
 
 func printAll(w io.Writer, run *store.Run) {
-	reports.Verdict(w, run)
-	reports.Faults(w, run)
-	reports.Events(w, run)
-	reports.Runs(w, []store.Summary{run.Summary(), {ID: "torn", Status: store.Damaged, Started: run.Started, Error: "cut short" + run.Error}})
+	runtext.Verdict(w, run)
+	runtext.Faults(w, run)
+	runtext.Events(w, run)
+	runtext.Runs(w, []store.Summary{run.Summary(), {ID: "torn", Status: store.Damaged, Started: run.Started, Error: "cut short" + run.Error}})
 }
 
 func TestTerminal(t *testing.T) {
-	interrupted, many := reportstest.StaleRead(), reportstest.StaleRead()
+	interrupted, many := rendertest.StaleRead(), rendertest.StaleRead()
 	interrupted.Status, interrupted.Result = store.Interrupted, nil
 	many.Result.Verdict, many.Result.Checks[0].Verdict, many.Result.Findings = history.Failed, history.Failed, nil
 	for i := range 21 {
@@ -36,25 +36,25 @@ func TestTerminal(t *testing.T) {
 			history.Finding{Check: history.Linearizable, Verdict: history.Failed, Kind: kind, Text: "Kind " + kind + ".", At: time.Duration(i) * 100 * time.Millisecond})
 	}
 	for name, print := range map[string]func(io.Writer){
-		"excused":     func(w io.Writer) { printAll(w, reportstest.StaleRead()) },
-		"interrupted": func(w io.Writer) { reports.Verdict(w, interrupted); reports.Faults(w, interrupted) },
-		"many":        func(w io.Writer) { reports.Verdict(w, many) },
+		"excused":     func(w io.Writer) { printAll(w, rendertest.StaleRead()) },
+		"interrupted": func(w io.Writer) { runtext.Verdict(w, interrupted); runtext.Faults(w, interrupted) },
+		"many":        func(w io.Writer) { runtext.Verdict(w, many) },
 	} {
 		var got strings.Builder
 		print(&got)
-		reportstest.Golden(t, name+".txt", got.String())
+		rendertest.Golden(t, name+".txt", got.String())
 	}
 }
 
 func TestHostileTextCannotDriveTheTerminal(t *testing.T) {
 	var out strings.Builder
-	printAll(&out, reportstest.HostileRun())
-	reportstest.Harmless(t, out.String())
+	printAll(&out, rendertest.HostileRun())
+	rendertest.Harmless(t, out.String())
 }
 
 func TestShellReadsCommandsBack(t *testing.T) {
 	bash := need.Program(t, "bash")
-	args := []string{"", "a b", "it's", "$HOME", "*", "~", "{a,b}", "!x", "é", "#", `\`, "a\n1", reportstest.Hostile}
+	args := []string{"", "a b", "it's", "$HOME", "*", "~", "{a,b}", "!x", "é", "#", `\`, "a\n1", rendertest.Hostile}
 	for seed := range 300 {
 		args = append(args, strings.ReplaceAll(rapid.String().Example(seed), "\x00", ""))
 	}
@@ -65,7 +65,7 @@ func TestShellReadsCommandsBack(t *testing.T) {
 	cmd := exec.CommandContext(t.Context(), bash, "-c", `shakedown() { printf '%s\0' "$@"; }; `+line)
 	cmd.Dir = t.TempDir()
 	out, err := cmd.Output()
-	reportstest.Check(t, err)
+	rendertest.Check(t, err)
 	if got := strings.Split(string(out), "\x00"); !slices.Equal(got[:len(got)-1], args) {
 		t.Errorf("the shell read\n%q, want\n%q", got, args)
 	}
@@ -80,7 +80,7 @@ func TestFindingInACalmNamesTheLastFault(t *testing.T) {
 		Windows: []history.Window{kill(1, 0, 3*time.Second), kill(2, time.Second, 2*time.Second), kill(3, 5*time.Second, 6*time.Second)},
 	}
 	var out strings.Builder
-	reports.Finding(&out, h, history.Finding{At: 4 * time.Second})
+	runtext.Finding(&out, h, history.Finding{At: 4 * time.Second})
 	if want := "Then in force: no fault. The last, kill n1, had ended at 3.00s.\n"; !strings.Contains(out.String(), want) {
 		t.Errorf("got %q, want %q in it", out.String(), want)
 	}

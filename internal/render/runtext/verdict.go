@@ -1,4 +1,7 @@
-package reports
+// Package runtext shows runs in a terminal. A node may log anything and a run
+// file may come from anywhere, so all text is made printable on its way out.
+// Write errors are ignored, as fmt.Println's callers ignore them.
+package runtext
 
 import (
 	"fmt"
@@ -6,9 +9,9 @@ import (
 	"strings"
 
 	"github.com/shakedown-testbed/shakedown/history"
+	"github.com/shakedown-testbed/shakedown/internal/render/words"
 	"github.com/shakedown-testbed/shakedown/internal/shell"
 	"github.com/shakedown-testbed/shakedown/internal/terminal"
-	"github.com/shakedown-testbed/shakedown/reports/internal/words"
 	"github.com/shakedown-testbed/shakedown/store"
 )
 

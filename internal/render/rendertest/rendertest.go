@@ -1,6 +1,6 @@
-// Package reportstest holds what the tests of reports share: runs and nights
+// Package rendertest holds what the tests of reports share: runs and nights
 // to show, in friendly and hostile forms, and a real browser to show them in.
-package reportstest
+package rendertest
 
 import (
 	"flag"

@@ -11,9 +11,9 @@ import (
 
 	"github.com/shakedown-testbed/shakedown/history"
 	"github.com/shakedown-testbed/shakedown/internal/night"
+	"github.com/shakedown-testbed/shakedown/internal/render/page"
+	"github.com/shakedown-testbed/shakedown/internal/render/words"
 	"github.com/shakedown-testbed/shakedown/internal/shell"
-	"github.com/shakedown-testbed/shakedown/reports/internal/page"
-	"github.com/shakedown-testbed/shakedown/reports/internal/words"
 )
 
 //go:embed night.html

@@ -1,4 +1,4 @@
-package nightly_test
+package site_test
 
 import (
 	"bytes"
@@ -8,20 +8,20 @@ import (
 	"testing"
 
 	"github.com/shakedown-testbed/shakedown/internal/night"
-	"github.com/shakedown-testbed/shakedown/reports/internal/reportstest"
-	"github.com/shakedown-testbed/shakedown/reports/nightly"
+	"github.com/shakedown-testbed/shakedown/internal/render/rendertest"
+	"github.com/shakedown-testbed/shakedown/internal/render/site"
 )
 
 func TestText(t *testing.T) {
 	var out strings.Builder
-	nightly.Text(&out, reportstest.Night())
-	reportstest.Golden(t, "night.txt", out.String())
+	site.Text(&out, rendertest.Night())
+	rendertest.Golden(t, "night.txt", out.String())
 }
 
 func TestHostileTextCannotDriveTheTerminal(t *testing.T) {
 	var out strings.Builder
-	nightly.Text(&out, reportstest.HostileNight())
-	reportstest.Harmless(t, out.String())
+	site.Text(&out, rendertest.HostileNight())
+	rendertest.Harmless(t, out.String())
 }
 
 // junit is the file as a CI server reads it.
@@ -39,14 +39,14 @@ type junit struct {
 func readJUnit(t *testing.T, n *night.Night) (j junit, text string) {
 	t.Helper()
 	var out bytes.Buffer
-	reportstest.Check(t, nightly.JUnit(&out, n))
-	reportstest.Check(t, xml.Unmarshal(out.Bytes(), &j))
+	rendertest.Check(t, site.JUnit(&out, n))
+	rendertest.Check(t, xml.Unmarshal(out.Bytes(), &j))
 	return j, out.String()
 }
 
 func TestJUnit(t *testing.T) {
-	_, text := readJUnit(t, reportstest.Night())
-	reportstest.Golden(t, "junit.xml", text)
+	_, text := readJUnit(t, rendertest.Night())
+	rendertest.Golden(t, "junit.xml", text)
 }
 
 func TestJUnitFailsWhenTheNightDoes(t *testing.T) {
@@ -68,19 +68,19 @@ func TestJUnitFailsWhenTheNightDoes(t *testing.T) {
 			t.Errorf("%s:\n%s", test.name, text)
 		}
 		var out strings.Builder
-		if nightly.Text(&out, &test.night); !strings.HasSuffix(out.String(), test.conclusion+"\n") {
+		if site.Text(&out, &test.night); !strings.HasSuffix(out.String(), test.conclusion+"\n") {
 			t.Errorf("%s:\n%s", test.name, &out)
 		}
-		reportstest.Check(t, nightly.HTML(io.Discard, &test.night))
+		rendertest.Check(t, site.HTML(io.Discard, &test.night))
 	}
 }
 
 func TestHostileTextStaysTextInJUnit(t *testing.T) {
-	n := reportstest.HostileNight()
+	n := rendertest.HostileNight()
 	j, _ := readJUnit(t, n)
 	if len(j.Cases) != len(n.Cases) {
 		t.Fatalf("%d tests for %d cases", len(j.Cases), len(n.Cases))
 	}
-	reportstest.Harmless(t, j.Cases[0].Name)
-	reportstest.Harmless(t, j.Cases[0].Failure)
+	rendertest.Harmless(t, j.Cases[0].Name)
+	rendertest.Harmless(t, j.Cases[0].Failure)
 }

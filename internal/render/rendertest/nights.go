@@ -1,4 +1,4 @@
-package reportstest
+package rendertest
 
 import (
 	"strings"

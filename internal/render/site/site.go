@@ -1,7 +1,6 @@
-// Package nightly shows a nightly run: as a site, as JUnit and in a terminal.
-// It serves the shakedown command, which alone can make its arguments; other
-// programs read summary.json, from which all three are made.
-package nightly
+// Package site shows a nightly run: as a site, as JUnit and in a terminal. All
+// three are made from what summary.json holds, so merged nights show alike.
+package site
 
 import (
 	"fmt"
@@ -12,10 +11,10 @@ import (
 	"strings"
 
 	"github.com/shakedown-testbed/shakedown/internal/night"
+	"github.com/shakedown-testbed/shakedown/internal/render/nightpage"
+	"github.com/shakedown-testbed/shakedown/internal/render/words"
 	"github.com/shakedown-testbed/shakedown/internal/shell"
 	"github.com/shakedown-testbed/shakedown/internal/terminal"
-	"github.com/shakedown-testbed/shakedown/reports/internal/nightpage"
-	"github.com/shakedown-testbed/shakedown/reports/internal/words"
 )
 
 // HTML writes index.html, whose links are relative to the night's folder.

@@ -3,7 +3,7 @@ package nightpage
 import (
 	"github.com/shakedown-testbed/shakedown/history"
 	"github.com/shakedown-testbed/shakedown/internal/night"
-	"github.com/shakedown-testbed/shakedown/reports/internal/words"
+	"github.com/shakedown-testbed/shakedown/internal/render/words"
 )
 
 // maxNights is how many of the latest nights the trend has columns for.

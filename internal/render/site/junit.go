@@ -1,4 +1,4 @@
-package nightly
+package site
 
 import (
 	"encoding/xml"
@@ -8,8 +8,8 @@ import (
 	"strings"
 
 	"github.com/shakedown-testbed/shakedown/internal/night"
+	"github.com/shakedown-testbed/shakedown/internal/render/words"
 	"github.com/shakedown-testbed/shakedown/internal/terminal"
-	"github.com/shakedown-testbed/shakedown/reports/internal/words"
 )
 
 type totals struct {

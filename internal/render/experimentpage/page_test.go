@@ -10,7 +10,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/shakedown-testbed/shakedown/internal/experiment/result"
-	"github.com/shakedown-testbed/shakedown/reports/internal/reportstest"
+	"github.com/shakedown-testbed/shakedown/internal/render/rendertest"
 )
 
 func sample(text string) *result.Result {
@@ -33,7 +33,7 @@ func sample(text string) *result.Result {
 
 func render(t *testing.T, r *result.Result) string {
 	var page strings.Builder
-	reportstest.Check(t, Write(&page, r))
+	rendertest.Check(t, Write(&page, r))
 	return page.String()
 }
 
@@ -55,8 +55,8 @@ func TestPageTellsAllInWords(t *testing.T) {
 }
 
 func TestTextStaysText(t *testing.T) {
-	b := reportstest.NewBrowser(t)
-	b.Show(func(w io.Writer) error { return Write(w, sample(reportstest.Hostile)) })
+	b := rendertest.NewBrowser(t)
+	b.Show(func(w io.Writer) error { return Write(w, sample(rendertest.Hostile)) })
 	b.ShowsHostileText()
 }
 

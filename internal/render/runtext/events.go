@@ -1,4 +1,4 @@
-package reports
+package runtext
 
 import (
 	"bufio"
@@ -10,8 +10,8 @@ import (
 	"time"
 
 	"github.com/shakedown-testbed/shakedown/history"
+	"github.com/shakedown-testbed/shakedown/internal/render/words"
 	"github.com/shakedown-testbed/shakedown/internal/terminal"
-	"github.com/shakedown-testbed/shakedown/reports/internal/words"
 	"github.com/shakedown-testbed/shakedown/store"
 )
 

@@ -10,7 +10,7 @@ import (
 
 	"github.com/shakedown-testbed/shakedown/history"
 	"github.com/shakedown-testbed/shakedown/internal/experiment/result"
-	"github.com/shakedown-testbed/shakedown/reports/internal/page"
+	"github.com/shakedown-testbed/shakedown/internal/render/page"
 )
 
 //go:embed page.html
