@@ -22,6 +22,32 @@ type member struct {
 	crashes int
 	led     int // how many events there were when this life last said Lead; zero if it has not
 	logged  int
+	// landing is who waits for the latest kill or pause, until the cluster confirms it.
+	landing *[]func()
+}
+
+// await returns what the cluster is to call when a kill or a pause is in force.
+func (m *member) await(done func()) func() {
+	waiting := &[]func(){done}
+	m.landing = waiting
+	return func() {
+		if m.landing == waiting {
+			m.landing = nil
+		}
+		for _, done := range *waiting {
+			done()
+		}
+	}
+}
+
+// prolong calls done once the latest kill or pause is in force. A fault that
+// only prolongs it has not begun before that.
+func (m *member) prolong(done func()) {
+	if m.landing == nil {
+		done()
+		return
+	}
+	*m.landing = append(*m.landing, done)
 }
 
 func (c *Conductor) start(node history.ID, done func()) {
@@ -33,15 +59,15 @@ func (c *Conductor) start(node history.ID, done func()) {
 func (c *Conductor) kill(node history.ID, done func()) {
 	m := &c.members[node]
 	if m.kills++; !m.up {
-		done()
+		m.prolong(done)
 		return
 	}
 	c.markDown(node)
-	c.cluster.Kill(node, func() {
+	c.cluster.Kill(node, m.await(func() {
 		m.led = 0
 		c.Record(node, history.Event{Kind: history.Down})
 		done()
-	})
+	}))
 }
 
 func (c *Conductor) restart(node history.ID, done func()) {
@@ -56,10 +82,10 @@ func (c *Conductor) restart(node history.ID, done func()) {
 func (c *Conductor) pause(node history.ID, done func()) {
 	m := &c.members[node]
 	if m.pauses++; m.pauses > 1 {
-		done()
+		m.prolong(done)
 		return
 	}
-	c.cluster.Pause(node, done)
+	c.cluster.Pause(node, m.await(done))
 }
 
 func (c *Conductor) resume(node history.ID, done func()) {

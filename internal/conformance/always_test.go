@@ -20,6 +20,18 @@ func (tr *trace) always() {
 	}
 	tr.checkCausality()
 	tr.checkMarkCount()
+	tr.checkOverlaps()
+}
+
+// checkOverlaps checks that a kill or a pause that only prolongs another is not in force before it.
+func (tr *trace) checkOverlaps() {
+	for i, w := range tr.Windows {
+		for _, first := range tr.Windows[:i] {
+			if (w.Kind == history.Kill || w.Kind == history.Pause) && first.Kind == w.Kind && first.Nodes == w.Nodes && w.Began < first.Began {
+				tr.Errorf("%v began at %v, though the one before it landed only at %v", w, w.Began, first.Began)
+			}
+		}
+	}
 }
 
 func (tr *trace) checkStart(l *life) {

@@ -134,6 +134,9 @@ var scenarios = []scenario{
 		{Kind: history.Pause, At: 200 * ms, For: 1500 * ms, Order: node(1)},
 		{Kind: history.Pause, At: 1000 * ms, For: time.Minute, Order: node(2)},
 		{Kind: history.Kill, At: 3000 * ms, For: 200 * ms, Order: node(2)},
+		// These two are asked for while the same is still landing.
+		{Kind: history.Pause, At: 200 * ms, For: 100 * ms, Order: node(1)},
+		{Kind: history.Kill, At: 3000 * ms, For: 100 * ms, Order: node(2)},
 	}},
 	{name: "clocks", duration: 7 * time.Second, check: checkClocks, faults: []history.Fault{
 		{Kind: history.Clock, At: 200 * ms, For: 3000 * ms, Amount: -time.Hour, Rate: 1, Order: node(2)},
