@@ -27,11 +27,12 @@ func (a *app) completePlanFlags(cmd *cobra.Command) {
 	}
 	offer("backend", func(nodes.System, string) []string { return []string{history.Sim, history.Docker} })
 	offer("workload", func(system nodes.System, _ string) []string { return system.Workloads })
-	offer("faults", func(_ nodes.System, typed string) []string {
+	offer("faults", func(system nodes.System, typed string) []string {
 		chosen := typed[:strings.LastIndex(typed, ",")+1]
+		agents := system.Name == "" || slices.ContainsFunc(system.Marks, func(mark nodes.Mark) bool { return mark.Agent })
 		var values []string
 		for _, kind := range nemesis.Kinds() {
-			if !slices.Contains(strings.Split(chosen, ","), string(kind.Name)) {
+			if (agents || kind.Name != history.AgentCrash) && !slices.Contains(strings.Split(chosen, ","), string(kind.Name)) {
 				values = append(values, chosen+string(kind.Name))
 			}
 		}
