@@ -17,20 +17,20 @@ lint:
 	cd examples/raft && go vet ./... && golangci-lint run ./...
 
 mutants:
-	go run ./internal/mutants
+	go run ./internal/dev/mutants
 
 bench:
 	go run ./checkers/internal/bench
-	go test ./internal/sim -run '^$$' -bench . -benchtime 3x
+	go test ./testbed -run '^$$' -bench . -benchtime 3x
 
 FUZZTIME ?= 2m
 
 fuzz:
-	go test ./internal/jepsen -run '^$$' -fuzz '^FuzzRead$$' -fuzztime $(FUZZTIME)
-	go test ./internal/jepsen -run '^$$' -fuzz '^FuzzValue$$' -fuzztime $(FUZZTIME)
+	go test ./internal/formats/jepsen -run '^$$' -fuzz '^FuzzRead$$' -fuzztime $(FUZZTIME)
+	go test ./internal/formats/jepsen -run '^$$' -fuzz '^FuzzValue$$' -fuzztime $(FUZZTIME)
 	go test ./checkers -run '^$$' -fuzz '^FuzzJudgeFile$$' -fuzztime $(FUZZTIME)
 
 VERSION ?= 0.1.0
 
 dist:
-	bash internal/build/dist.sh $(VERSION) dist
+	bash internal/dev/dist.sh $(VERSION) dist

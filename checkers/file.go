@@ -11,7 +11,7 @@ import (
 	"github.com/shakedown-testbed/shakedown/checkers/internal/foreign"
 	"github.com/shakedown-testbed/shakedown/checkers/internal/models"
 	"github.com/shakedown-testbed/shakedown/history"
-	"github.com/shakedown-testbed/shakedown/internal/jepsen"
+	"github.com/shakedown-testbed/shakedown/internal/formats/jepsen"
 )
 
 // File is a history in one of Jepsen's formats, and how to read it. docs/histories.md describes the formats and models.

@@ -7,8 +7,8 @@ import (
 	"time"
 
 	"github.com/shakedown-testbed/shakedown/history"
+	"github.com/shakedown-testbed/shakedown/internal/formats/yamlfile"
 	"github.com/shakedown-testbed/shakedown/internal/seeded"
-	"github.com/shakedown-testbed/shakedown/internal/yamlfile"
 )
 
 // Limits on what a schedule file may ask for.

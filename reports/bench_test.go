@@ -4,7 +4,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/shakedown-testbed/shakedown/internal/render/rendertest"
+	"github.com/shakedown-testbed/shakedown/internal/dev/rendertest"
 	"github.com/shakedown-testbed/shakedown/testbed"
 )
 

@@ -13,8 +13,8 @@ import (
 	"github.com/chromedp/chromedp"
 
 	"github.com/shakedown-testbed/shakedown/history"
-	"github.com/shakedown-testbed/shakedown/internal/render/rendertest"
-	"github.com/shakedown-testbed/shakedown/internal/render/site"
+	"github.com/shakedown-testbed/shakedown/internal/dev/rendertest"
+	"github.com/shakedown-testbed/shakedown/internal/render/nightpage"
 	"github.com/shakedown-testbed/shakedown/reports"
 	"github.com/shakedown-testbed/shakedown/store"
 )
@@ -127,7 +127,7 @@ func TestIndexAndNightInABrowser(t *testing.T) {
 	p.Open(server.URL + "/runs/two#fail-health-crash")
 	p.Await(`byId('fail-health-crash').open`)
 
-	p.Show(func(w io.Writer) error { return site.HTML(w, rendertest.Night()) })
+	p.Show(func(w io.Writer) error { return nightpage.WriteInFolder(w, rendertest.Night()) })
 	p.wantOnFirstScreen("1 case did not go as expected", "linearizable: stale", "1 fault and 3 operations", "shakedown run psr-n --seed 1841")
 	p.want(`Array.from(document.querySelectorAll('#unexpected a'), (a) => a.getAttribute('href')).join() === 
 		'./runs/small.html#fail-linearizable-stale,./runs/small.yaml,./runs/a%20b.html#fail-linearizable-stale'`)
@@ -135,7 +135,7 @@ func TestIndexAndNightInABrowser(t *testing.T) {
 	p.Do(chromedp.Focus("#findings summary"), chromedp.KeyEvent(" "))
 	p.want(`byId('findings').innerText.includes('Two sides committed.')`)
 
-	p.Show(func(w io.Writer) error { return site.HTML(w, rendertest.HostileNight()) })
+	p.Show(func(w io.Writer) error { return nightpage.WriteInFolder(w, rendertest.HostileNight()) })
 	p.ShowsHostileText()
 	p.want(`Array.from(document.links).every((a) => a.protocol === 'file:' && !a.host)`)
 }

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/shakedown-testbed/shakedown/internal/sysfile"
+	"github.com/shakedown-testbed/shakedown/internal/servers/sysfile"
 	"github.com/shakedown-testbed/shakedown/nodes"
 	"github.com/shakedown-testbed/shakedown/nodes/marp"
 	"github.com/shakedown-testbed/shakedown/nodes/nap"

@@ -3,7 +3,7 @@ package testbed
 import (
 	"os"
 
-	"github.com/shakedown-testbed/shakedown/internal/docker"
+	"github.com/shakedown-testbed/shakedown/internal/backends/docker"
 	"github.com/shakedown-testbed/shakedown/nodes"
 )
 

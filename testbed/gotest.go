@@ -12,7 +12,7 @@ import (
 	"time"
 
 	"github.com/shakedown-testbed/shakedown/history"
-	"github.com/shakedown-testbed/shakedown/internal/shell"
+	"github.com/shakedown-testbed/shakedown/internal/formats/shell"
 )
 
 const (

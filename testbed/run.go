@@ -10,9 +10,9 @@ import (
 
 	"github.com/shakedown-testbed/shakedown/checkers"
 	"github.com/shakedown-testbed/shakedown/history"
+	"github.com/shakedown-testbed/shakedown/internal/backends/docker"
+	"github.com/shakedown-testbed/shakedown/internal/backends/sim"
 	"github.com/shakedown-testbed/shakedown/internal/build"
-	"github.com/shakedown-testbed/shakedown/internal/docker"
-	"github.com/shakedown-testbed/shakedown/internal/sim"
 	"github.com/shakedown-testbed/shakedown/store"
 	"github.com/shakedown-testbed/shakedown/workloads"
 )

@@ -14,10 +14,10 @@ import (
 	"unicode"
 
 	"github.com/shakedown-testbed/shakedown/history"
-	"github.com/shakedown-testbed/shakedown/internal/shell"
-	"github.com/shakedown-testbed/shakedown/internal/shrink"
+	"github.com/shakedown-testbed/shakedown/internal/formats/shell"
 	"github.com/shakedown-testbed/shakedown/nemesis"
 	"github.com/shakedown-testbed/shakedown/store"
+	"github.com/shakedown-testbed/shakedown/testbed/internal/shrink"
 )
 
 // simulatorSeeds is how many timings a container's plan is given in the simulator to show its finding.

@@ -8,9 +8,9 @@ import (
 	"strings"
 
 	"github.com/shakedown-testbed/shakedown/history"
-	"github.com/shakedown-testbed/shakedown/internal/docker"
-	"github.com/shakedown-testbed/shakedown/internal/docker/servers"
-	"github.com/shakedown-testbed/shakedown/internal/sysfile"
+	"github.com/shakedown-testbed/shakedown/internal/backends/docker"
+	"github.com/shakedown-testbed/shakedown/internal/servers"
+	"github.com/shakedown-testbed/shakedown/internal/servers/sysfile"
 )
 
 // specSubject finds the system that a spec names, in the catalog or else as a path, and its file if it has one.

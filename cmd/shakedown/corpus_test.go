@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/shakedown-testbed/shakedown/internal/need"
+	"github.com/shakedown-testbed/shakedown/internal/dev/need"
 )
 
 // TestPublicHistories gives the command every history that Knossos, Porcupine and elle-cli publish with a verdict.

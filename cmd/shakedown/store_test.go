@@ -17,7 +17,7 @@ import (
 
 	"go.etcd.io/bbolt"
 
-	"github.com/shakedown-testbed/shakedown/internal/need"
+	"github.com/shakedown-testbed/shakedown/internal/dev/need"
 	"github.com/shakedown-testbed/shakedown/store"
 )
 

@@ -16,7 +16,7 @@ import (
 
 	"github.com/shakedown-testbed/shakedown/checkers"
 	"github.com/shakedown-testbed/shakedown/history"
-	"github.com/shakedown-testbed/shakedown/internal/sim"
+	"github.com/shakedown-testbed/shakedown/internal/backends/sim"
 	"github.com/shakedown-testbed/shakedown/nodes/marp"
 	"github.com/shakedown-testbed/shakedown/testbed"
 	"github.com/shakedown-testbed/shakedown/workloads"

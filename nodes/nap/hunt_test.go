@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"github.com/shakedown-testbed/shakedown/history"
-	"github.com/shakedown-testbed/shakedown/internal/sim"
+	"github.com/shakedown-testbed/shakedown/internal/backends/sim"
 	"github.com/shakedown-testbed/shakedown/nodes/nap"
 	"github.com/shakedown-testbed/shakedown/testbed"
 	"github.com/shakedown-testbed/shakedown/workloads/itinerant"

@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"github.com/shakedown-testbed/shakedown/history"
-	"github.com/shakedown-testbed/shakedown/internal/docker/dockertest"
+	"github.com/shakedown-testbed/shakedown/internal/dev/dockertest"
 	"github.com/shakedown-testbed/shakedown/nodes"
 	"github.com/shakedown-testbed/shakedown/testbed"
 )

@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/shakedown-testbed/shakedown/history"
-	"github.com/shakedown-testbed/shakedown/internal/sim"
+	"github.com/shakedown-testbed/shakedown/internal/backends/sim"
 	"github.com/shakedown-testbed/shakedown/testbed"
 	"github.com/shakedown-testbed/shakedown/workloads/itinerant"
 )

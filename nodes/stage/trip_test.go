@@ -10,7 +10,7 @@ import (
 
 	"github.com/shakedown-testbed/shakedown/checkers"
 	"github.com/shakedown-testbed/shakedown/history"
-	"github.com/shakedown-testbed/shakedown/internal/sim"
+	"github.com/shakedown-testbed/shakedown/internal/backends/sim"
 	"github.com/shakedown-testbed/shakedown/nodes"
 	"github.com/shakedown-testbed/shakedown/nodes/agent"
 	"github.com/shakedown-testbed/shakedown/nodes/stage"

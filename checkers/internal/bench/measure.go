@@ -19,7 +19,7 @@ import (
 	"github.com/shakedown-testbed/shakedown/checkers"
 	"github.com/shakedown-testbed/shakedown/checkers/internal/oracle"
 	"github.com/shakedown-testbed/shakedown/history"
-	"github.com/shakedown-testbed/shakedown/internal/jepsen"
+	"github.com/shakedown-testbed/shakedown/internal/formats/jepsen"
 )
 
 // Porcupine is stopped at either limit, and counts with the time that it has then used.

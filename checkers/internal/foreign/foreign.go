@@ -11,7 +11,7 @@ import (
 
 	"github.com/shakedown-testbed/shakedown/checkers/internal/models"
 	"github.com/shakedown-testbed/shakedown/history"
-	"github.com/shakedown-testbed/shakedown/internal/jepsen"
+	"github.com/shakedown-testbed/shakedown/internal/formats/jepsen"
 )
 
 // History is a file's operations, as one model reads them.

@@ -10,7 +10,7 @@ import (
 
 	"github.com/shakedown-testbed/shakedown/checkers/internal/models"
 	"github.com/shakedown-testbed/shakedown/history"
-	"github.com/shakedown-testbed/shakedown/internal/jepsen"
+	"github.com/shakedown-testbed/shakedown/internal/formats/jepsen"
 )
 
 // Who implements models.History.

@@ -6,7 +6,7 @@ import (
 
 	"github.com/shakedown-testbed/shakedown/checkers"
 	"github.com/shakedown-testbed/shakedown/history"
-	"github.com/shakedown-testbed/shakedown/internal/terminal"
+	"github.com/shakedown-testbed/shakedown/internal/render/terminal"
 )
 
 // fileOutput is the JSON of check, for a file that was judged.

@@ -5,7 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/shakedown-testbed/shakedown/internal/docker"
+	"github.com/shakedown-testbed/shakedown/internal/backends/docker"
 )
 
 func init() { commands = append(commands, (*app).cleanCommand) }

@@ -10,12 +10,11 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/shakedown-testbed/shakedown/cmd/shakedown/internal/experiment"
+	"github.com/shakedown-testbed/shakedown/cmd/shakedown/internal/experiment/lab"
+	"github.com/shakedown-testbed/shakedown/cmd/shakedown/internal/experiment/result"
 	"github.com/shakedown-testbed/shakedown/history"
-	"github.com/shakedown-testbed/shakedown/internal/experiment"
-	"github.com/shakedown-testbed/shakedown/internal/experiment/lab"
-	"github.com/shakedown-testbed/shakedown/internal/experiment/result"
-	"github.com/shakedown-testbed/shakedown/internal/render/experimentpage"
-	"github.com/shakedown-testbed/shakedown/internal/terminal"
+	"github.com/shakedown-testbed/shakedown/internal/render/terminal"
 )
 
 const maxRepeats = 1000
@@ -88,7 +87,7 @@ func (a *app) experimentPath(given, name string) (string, error) {
 
 // showExperiment prints the result even if the page cannot be written.
 func (a *app) showExperiment(r *result.Result, path string) error {
-	pageErr := harness(writePage(path, func(w io.Writer) error { return experimentpage.Write(w, r) }))
+	pageErr := harness(writePage(path, func(w io.Writer) error { return experiment.WritePage(w, r) }))
 	if pageErr != nil {
 		path = ""
 	}
@@ -101,27 +100,10 @@ func (a *app) showExperiment(r *result.Result, path string) error {
 			return err
 		}
 	} else {
-		printExperiment(a.out, r)
+		experiment.Print(a.out, r)
 	}
 	if pageErr == nil {
 		fmt.Fprintf(a.text(), "Page: %s\n", terminal.Printable(path))
 	}
 	return pageErr
-}
-
-func printExperiment(w io.Writer, r *result.Result) {
-	fmt.Fprintf(w, "%s\n\n", r.Paper)
-	for _, table := range r.Tables {
-		fmt.Fprintln(w, table.Title)
-		terminal.Table(w, table.Header, table.Rows)
-		fmt.Fprintln(w)
-	}
-	for _, c := range r.Claims {
-		verdict := "DOES NOT HOLD"
-		if c.Holds {
-			verdict = "HOLDS"
-		}
-		fmt.Fprintf(w, "%s  %s\n  Paper:    %s\n  Measured: %s\n", verdict, c.Claim, c.Paper, c.Measured)
-	}
-	fmt.Fprintf(w, "\n%s. %d runs in %.1fs.\n", r.Tally(), r.Runs, r.Seconds)
 }

@@ -8,7 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/shakedown-testbed/shakedown/internal/jepsen"
+	"github.com/shakedown-testbed/shakedown/internal/formats/jepsen"
 )
 
 func init() { commands = append(commands, (*app).exportCommand) }

@@ -11,10 +11,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/shakedown-testbed/shakedown/internal/night"
-	"github.com/shakedown-testbed/shakedown/internal/nightly"
-	"github.com/shakedown-testbed/shakedown/internal/render/site"
-	"github.com/shakedown-testbed/shakedown/internal/terminal"
+	"github.com/shakedown-testbed/shakedown/cmd/shakedown/internal/nightly"
+	"github.com/shakedown-testbed/shakedown/internal/formats/summary"
+	"github.com/shakedown-testbed/shakedown/internal/render/terminal"
 	"github.com/shakedown-testbed/shakedown/testbed"
 )
 
@@ -141,11 +140,11 @@ func (a *app) parseShard(text string) (index, count int, err error) {
 }
 
 // concludeNight prints a night, and returns the error that gives its exit code.
-func (a *app) concludeNight(n *night.Night, out string, err error) error {
+func (a *app) concludeNight(n *summary.Night, out string, err error) error {
 	if a.json {
 		err = errors.Join(err, a.printJSON(n))
 	} else {
-		site.Text(a.out, n)
+		nightly.Print(a.out, n)
 		fmt.Fprintf(a.out, "Site: %s\n", terminal.Printable(filepath.Join(out, "index.html")))
 	}
 	code := exitPass
@@ -153,7 +152,7 @@ func (a *app) concludeNight(n *night.Night, out string, err error) error {
 		code = exitUnknown
 	}
 	for _, c := range n.Cases {
-		code = worseExit(code, map[night.Status]int{night.Unexpected: exitFail, night.Broken: exitHarness}[c.Status])
+		code = worseExit(code, map[summary.Status]int{summary.Unexpected: exitFail, summary.Broken: exitHarness}[c.Status])
 	}
 	switch {
 	case err != nil:

@@ -7,7 +7,7 @@ import (
 	"github.com/docker/go-units"
 	"github.com/spf13/cobra"
 
-	"github.com/shakedown-testbed/shakedown/internal/nightly"
+	"github.com/shakedown-testbed/shakedown/cmd/shakedown/internal/nightly"
 )
 
 func init() { commands = append(commands, (*app).pruneCommand) }

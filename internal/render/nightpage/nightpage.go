@@ -7,13 +7,14 @@ import (
 	_ "embed"
 	"io"
 	"maps"
+	"net/url"
 	"slices"
 
 	"github.com/shakedown-testbed/shakedown/history"
-	"github.com/shakedown-testbed/shakedown/internal/night"
+	"github.com/shakedown-testbed/shakedown/internal/formats/shell"
+	"github.com/shakedown-testbed/shakedown/internal/formats/summary"
 	"github.com/shakedown-testbed/shakedown/internal/render/page"
 	"github.com/shakedown-testbed/shakedown/internal/render/words"
-	"github.com/shakedown-testbed/shakedown/internal/shell"
 )
 
 //go:embed night.html
@@ -32,7 +33,7 @@ type Links struct {
 }
 
 type body struct {
-	*night.Night
+	*summary.Night
 	Verdict              history.Verdict
 	Conclusion, Overview string
 	Caveats              []string
@@ -51,7 +52,7 @@ type finding struct {
 }
 
 type caseRow struct {
-	night.Case
+	summary.Case
 	Tone        history.Verdict // whose colour and sign its status takes
 	Expects     string
 	HuntCommand string
@@ -62,12 +63,12 @@ type unreached struct {
 	Marks  []string
 }
 
-var tones = map[night.Status]history.Verdict{
-	night.Expected: history.Passed, night.Unexpected: history.Failed, night.Broken: history.Failed, night.Undecided: history.Unknown,
+var tones = map[summary.Status]history.Verdict{
+	summary.Expected: history.Passed, summary.Unexpected: history.Failed, summary.Broken: history.Failed, summary.Undecided: history.Unknown,
 }
 
 // Write writes the page.
-func Write(w io.Writer, n *night.Night, links Links) error {
+func Write(w io.Writer, n *summary.Night, links Links) error {
 	b := &body{
 		Night: n, Verdict: words.NightVerdict(n.OK), Conclusion: words.NightConclusion(n), Overview: words.NightOverview(n),
 		Caveats: words.NightCaveats(n), States: map[string]int{}, Trend: newTrend(n.Trend),
@@ -87,7 +88,7 @@ func Write(w io.Writer, n *night.Night, links Links) error {
 	for _, c := range words.Cases(n) {
 		row := caseRow{Case: c, Tone: tones[c.Status], Expects: words.Expectation(c), HuntCommand: shell.Command("", c.Hunt)}
 		b.Cases = append(b.Cases, row)
-		if c.Status == night.Broken || len(c.Diverged) > 0 || c.Status == night.Unexpected && !alarmed[c.Name] {
+		if c.Status == summary.Broken || len(c.Diverged) > 0 || c.Status == summary.Unexpected && !alarmed[c.Name] {
 			b.Troubled = append(b.Troubled, row)
 		}
 	}
@@ -97,4 +98,14 @@ func Write(w io.Writer, n *night.Night, links Links) error {
 		}
 	}
 	return site.Write(w, page.Content{Title: "The night of " + n.Started.Format("2006-01-02 15:04"), Home: links.Home, Body: b})
+}
+
+// WriteInFolder writes the page as index.html, whose links are relative to the night's folder.
+func WriteInFolder(w io.Writer, n *summary.Night) error {
+	return Write(w, n, Links{To: func(_, path string) string {
+		if path == "" {
+			return ""
+		}
+		return (&url.URL{Path: "./" + path}).String()
+	}})
 }

@@ -2,7 +2,7 @@ package nightpage
 
 import (
 	"github.com/shakedown-testbed/shakedown/history"
-	"github.com/shakedown-testbed/shakedown/internal/night"
+	"github.com/shakedown-testbed/shakedown/internal/formats/summary"
 	"github.com/shakedown-testbed/shakedown/internal/render/words"
 )
 
@@ -17,7 +17,7 @@ type trend struct {
 }
 
 type column struct {
-	night.Point
+	summary.Point
 	Verdict history.Verdict
 }
 
@@ -32,7 +32,7 @@ type bar struct {
 	Percent int // of the highest in its series
 }
 
-func newTrend(points []night.Point) *trend {
+func newTrend(points []summary.Point) *trend {
 	if len(points) < 2 {
 		return nil
 	}

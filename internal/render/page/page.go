@@ -13,9 +13,9 @@ import (
 	"io"
 	"strings"
 
+	"github.com/shakedown-testbed/shakedown/internal/formats/shell"
+	"github.com/shakedown-testbed/shakedown/internal/render/terminal"
 	"github.com/shakedown-testbed/shakedown/internal/render/words"
-	"github.com/shakedown-testbed/shakedown/internal/shell"
-	"github.com/shakedown-testbed/shakedown/internal/terminal"
 )
 
 var (

@@ -11,11 +11,11 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/shakedown-testbed/shakedown/history"
-	"github.com/shakedown-testbed/shakedown/internal/need"
-	"github.com/shakedown-testbed/shakedown/internal/render/rendertest"
+	"github.com/shakedown-testbed/shakedown/internal/dev/need"
+	"github.com/shakedown-testbed/shakedown/internal/dev/rendertest"
+	"github.com/shakedown-testbed/shakedown/internal/formats/shell"
 	"github.com/shakedown-testbed/shakedown/internal/render/runtext"
-	"github.com/shakedown-testbed/shakedown/internal/shell"
-	"github.com/shakedown-testbed/shakedown/internal/terminal"
+	"github.com/shakedown-testbed/shakedown/internal/render/terminal"
 	"github.com/shakedown-testbed/shakedown/store"
 )
 

@@ -9,9 +9,9 @@ import (
 	"strings"
 
 	"github.com/shakedown-testbed/shakedown/history"
+	"github.com/shakedown-testbed/shakedown/internal/formats/shell"
+	"github.com/shakedown-testbed/shakedown/internal/render/terminal"
 	"github.com/shakedown-testbed/shakedown/internal/render/words"
-	"github.com/shakedown-testbed/shakedown/internal/shell"
-	"github.com/shakedown-testbed/shakedown/internal/terminal"
 	"github.com/shakedown-testbed/shakedown/store"
 )
 

@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"github.com/shakedown-testbed/shakedown/history"
-	"github.com/shakedown-testbed/shakedown/internal/night"
+	"github.com/shakedown-testbed/shakedown/internal/formats/summary"
 )
 
 // NightVerdict is Passed for a night that went as its suite expects, and otherwise Failed.
@@ -21,8 +21,8 @@ func NightVerdict(ok bool) history.Verdict {
 }
 
 // NightConclusion says in a sentence how a night went.
-func NightConclusion(n *night.Night) string {
-	cases := map[night.Status]int{}
+func NightConclusion(n *summary.Night) string {
+	cases := map[summary.Status]int{}
 	for _, c := range n.Cases {
 		cases[c.Status]++
 	}
@@ -32,19 +32,19 @@ func NightConclusion(n *night.Night) string {
 			parts = append(parts, Count(count, "case")+" "+what)
 		}
 	}
-	add(cases[night.Unexpected], "did not go as expected")
-	add(cases[night.Broken], "could not be run")
+	add(cases[summary.Unexpected], "did not go as expected")
+	add(cases[summary.Broken], "could not be run")
 	if len(n.Missing) > 0 {
 		parts = append(parts, Count(len(n.Missing), "shard")+" did not report")
 	}
 	if len(parts) == 0 {
-		add(cases[night.Expected], "went as expected")
+		add(cases[summary.Expected], "went as expected")
 	}
-	add(cases[night.Undecided], "came to no judgement")
+	add(cases[summary.Undecided], "came to no judgement")
 	if len(parts) == 0 {
 		return "No case ran."
 	}
-	if skipped := cases[night.Skipped]; skipped == 1 {
+	if skipped := cases[summary.Skipped]; skipped == 1 {
 		parts = append(parts, "1 was skipped")
 	} else if skipped > 1 {
 		parts = append(parts, Number(skipped)+" were skipped")
@@ -53,12 +53,12 @@ func NightConclusion(n *night.Night) string {
 }
 
 // NightOverview says how much a night ran.
-func NightOverview(n *night.Night) string {
+func NightOverview(n *summary.Night) string {
 	return fmt.Sprintf("%s: %s. %s of cluster time in %s.", Count(n.Seeds, "seed"), Verdicts(n.Verdicts), Seconds(n.Seconds.Run), Seconds(n.Seconds.Wall))
 }
 
 // NightCaveats says in what ways a record is less than a whole night.
-func NightCaveats(n *night.Night) []string {
+func NightCaveats(n *summary.Night) []string {
 	var caveats []string
 	if n.Interrupted {
 		caveats = append(caveats, "The night was interrupted, so this covers only what ran until then.")
@@ -83,7 +83,7 @@ func shards(numbers []int) string {
 }
 
 // Verdicts lists the counts of runs that are not zero.
-func Verdicts(v night.Verdicts) string {
+func Verdicts(v summary.Verdicts) string {
 	var parts []string
 	for i, count := range []int{v.Pass, v.Fail, v.Excused, v.Unknown} {
 		if count > 0 {
@@ -102,7 +102,7 @@ func Seconds(s float64) string {
 }
 
 // Expectation says what a case expects, as in "fail (termination)".
-func Expectation(c night.Case) string {
+func Expectation(c summary.Case) string {
 	if c.Expect == history.Passed && c.AllowExcused {
 		return "pass or excused"
 	}
@@ -113,36 +113,36 @@ func Expectation(c night.Case) string {
 }
 
 // Cases returns a night's cases, those that need attention first.
-func Cases(n *night.Night) []night.Case {
-	order := []night.Status{night.Unexpected, night.Broken, night.Undecided, night.Expected, night.Skipped}
-	return slices.SortedStableFunc(slices.Values(n.Cases), func(a, b night.Case) int {
+func Cases(n *summary.Night) []summary.Case {
+	order := []summary.Status{summary.Unexpected, summary.Broken, summary.Undecided, summary.Expected, summary.Skipped}
+	return slices.SortedStableFunc(slices.Values(n.Cases), func(a, b summary.Case) int {
 		return slices.Index(order, a.Status) - slices.Index(order, b.Status)
 	})
 }
 
 // NightFinding is a finding, and the case that had it.
 type NightFinding struct {
-	night.Finding
+	summary.Finding
 	Case string
 }
 
 // Alarming reports whether the finding still shows, and the suite does not expect it.
-func (f NightFinding) Alarming() bool { return !f.Expected && f.State != night.Fixed }
+func (f NightFinding) Alarming() bool { return !f.Expected && f.State != summary.Fixed }
 
 // NightFindings returns the findings of all cases: the new, the known and then the fixed.
-func NightFindings(n *night.Night) []NightFinding {
+func NightFindings(n *summary.Night) []NightFinding {
 	var all []NightFinding
 	for _, c := range n.Cases {
 		for _, f := range c.Findings {
 			all = append(all, NightFinding{f, c.Name})
 		}
 	}
-	order := []night.State{night.New, night.Known, night.Fixed}
+	order := []summary.State{summary.New, summary.Known, summary.Fixed}
 	slices.SortStableFunc(all, func(a, b NightFinding) int { return slices.Index(order, a.State) - slices.Index(order, b.State) })
 	return all
 }
 
 // Size says how small a shrunk run is.
-func Size(s *night.Shrunk) string {
+func Size(s *summary.Shrunk) string {
 	return Count(s.Faults, "fault") + " and " + Count(s.Ops, "operation")
 }

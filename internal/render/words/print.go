@@ -5,7 +5,7 @@ import (
 	"io"
 	"strings"
 
-	"github.com/shakedown-testbed/shakedown/internal/terminal"
+	"github.com/shakedown-testbed/shakedown/internal/render/terminal"
 )
 
 // maxLines bounds an indented text, which may hold a stack.

@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/shakedown-testbed/shakedown/history"
-	"github.com/shakedown-testbed/shakedown/internal/disk"
+	"github.com/shakedown-testbed/shakedown/internal/backends/disk"
 	"github.com/shakedown-testbed/shakedown/nodes"
 	"github.com/shakedown-testbed/shakedown/nodes/agent"
 	"github.com/shakedown-testbed/shakedown/nodes/internal/place"

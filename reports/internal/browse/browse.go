@@ -16,7 +16,7 @@ import (
 	"strings"
 
 	"github.com/shakedown-testbed/shakedown/internal/render/nightpage"
-	"github.com/shakedown-testbed/shakedown/internal/terminal"
+	"github.com/shakedown-testbed/shakedown/internal/render/terminal"
 	"github.com/shakedown-testbed/shakedown/reports/internal/runpage"
 	"github.com/shakedown-testbed/shakedown/store"
 )

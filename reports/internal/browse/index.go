@@ -12,7 +12,7 @@ import (
 	"strings"
 
 	"github.com/shakedown-testbed/shakedown/history"
-	"github.com/shakedown-testbed/shakedown/internal/night"
+	"github.com/shakedown-testbed/shakedown/internal/formats/summary"
 	"github.com/shakedown-testbed/shakedown/internal/render/page"
 	"github.com/shakedown-testbed/shakedown/internal/render/words"
 	"github.com/shakedown-testbed/shakedown/store"
@@ -52,7 +52,7 @@ type runRow struct {
 func (r runRow) AllOps() int { return r.Ops.OK + r.Ops.Fail + r.Ops.Info }
 
 type nightRow struct {
-	*night.Night
+	*summary.Night
 	Name, Link, Conclusion string
 	Verdict                history.Verdict
 }
@@ -97,17 +97,17 @@ func (s site) nights() []nightRow {
 	return rows
 }
 
-func readNight(path string) (*night.Night, error) {
+func readNight(path string) (*summary.Night, error) {
 	text, err := os.ReadFile(path)
 	if err != nil {
 		return nil, err
 	}
-	var n night.Night
+	var n summary.Night
 	if err := json.Unmarshal(text, &n); err != nil {
 		return nil, fmt.Errorf("%s is damaged: %w", path, err)
 	}
-	if n.Format != night.Format {
-		return nil, fmt.Errorf("%s has format %d, and this shakedown reads format %d", path, n.Format, night.Format)
+	if n.Format != summary.Format {
+		return nil, fmt.Errorf("%s has format %d, and this shakedown reads format %d", path, n.Format, summary.Format)
 	}
 	return &n, nil
 }

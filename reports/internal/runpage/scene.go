@@ -6,8 +6,8 @@ import (
 	"slices"
 	"time"
 
+	"github.com/shakedown-testbed/shakedown/internal/render/terminal"
 	"github.com/shakedown-testbed/shakedown/internal/render/words"
-	"github.com/shakedown-testbed/shakedown/internal/terminal"
 )
 
 // scene is a picture of lanes along a time axis. The timeline, each finding's

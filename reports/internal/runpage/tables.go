@@ -6,8 +6,8 @@ import (
 	"time"
 
 	"github.com/shakedown-testbed/shakedown/history"
+	"github.com/shakedown-testbed/shakedown/internal/render/terminal"
 	"github.com/shakedown-testbed/shakedown/internal/render/words"
-	"github.com/shakedown-testbed/shakedown/internal/terminal"
 )
 
 const (

@@ -1,0 +1,71 @@
+// Package docker is the container backend: it runs a plan with each node in a
+// container of its own, under real kills, pauses and packet filters.
+//
+// It needs nothing but an engine. The image is packed from the running
+// program, which Serve turns into a sidecar or a node, and all traffic between
+// the controller and the cluster goes through the engine's own connection.
+package docker
+
+import (
+	"context"
+
+	"github.com/shakedown-testbed/shakedown/history"
+	"github.com/shakedown-testbed/shakedown/internal/backends/docker/control"
+	"github.com/shakedown-testbed/shakedown/internal/backends/docker/engine"
+	"github.com/shakedown-testbed/shakedown/internal/backends/docker/rig"
+)
+
+// ErrNoEngine says that no Docker engine answers.
+var ErrNoEngine = engine.ErrNoEngine
+
+// Available returns nil if an engine answers, and otherwise what to do about it.
+func Available(ctx context.Context) error {
+	e, err := engine.Connect(ctx)
+	if err == nil {
+		e.Close()
+	}
+	return err
+}
+
+// Job is one run.
+type Job = control.Job
+
+// Run carries out a job whose system this program serves, as control.Run says.
+func Run(ctx context.Context, job Job) (*history.History, error) {
+	return control.Run(ctx, job, new(cluster).build)
+}
+
+// Swept counts what Clean removed.
+type Swept struct{ Containers, Networks, Images int }
+
+// Clean removes what dead controllers have left, and nothing of a live run's.
+// With images, it also removes the node images that no container uses.
+func Clean(ctx context.Context, images bool) (Swept, error) {
+	e, err := engine.Connect(ctx)
+	if err != nil {
+		return Swept{}, err
+	}
+	defer e.Close()
+	count, err := rig.Sweep(ctx, e)
+	swept := Swept{Containers: count.Containers, Networks: count.Networks}
+	if err == nil && images {
+		swept.Images, err = control.RemoveImages(ctx, e, func(string) bool { return true })
+	}
+	return swept, err
+}
+
+// RemoveImage removes the image of a node binary, or with none, of this
+// program, unless a container uses it. It is for programs that are built anew
+// for each use, as tests are.
+func RemoveImage(ctx context.Context, nodeBinary string) error {
+	e, err := engine.Connect(ctx)
+	if err != nil {
+		return err
+	}
+	defer e.Close()
+	image, err := control.DescribeImage(ctx, e, nodeBinary)
+	if err == nil {
+		_, err = e.RemoveImage(ctx, image.Name)
+	}
+	return err
+}

@@ -1,0 +1,36 @@
+package docker
+
+import (
+	"fmt"
+	"os"
+	"slices"
+
+	"github.com/shakedown-testbed/shakedown/internal/backends/docker/control"
+	"github.com/shakedown-testbed/shakedown/internal/backends/docker/guest"
+	"github.com/shakedown-testbed/shakedown/internal/backends/docker/sidecar"
+	"github.com/shakedown-testbed/shakedown/nodes"
+)
+
+// Serve runs this process as a sidecar or a node, and exits, if that is what it
+// was started as. Otherwise it returns false. Call it first in main or
+// TestMain, with the program's arguments, with or without its name.
+func Serve(args []string, find func(system string) (nodes.System, bool)) (handled bool) {
+	if len(args) > 0 && args[0] == control.ProgramPath {
+		args = args[1:]
+	}
+	var err error
+	switch {
+	case slices.Equal(args, []string{control.SidecarRole}):
+		err = sidecar.Serve()
+	case slices.Equal(args, []string{control.NodeRole}):
+		err = guest.Serve(find)
+	default:
+		return false
+	}
+	if err != nil {
+		fmt.Fprintln(os.Stderr, err)
+		os.Exit(1)
+	}
+	os.Exit(0)
+	return true
+}

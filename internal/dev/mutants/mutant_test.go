@@ -1,0 +1,46 @@
+package main
+
+import (
+	"go/parser"
+	"go/token"
+	"strings"
+	"testing"
+)
+
+const root = "../../.."
+
+// Hunting them all takes minutes, so this only keeps them from going stale as the code changes.
+func TestEveryMutantStillApplies(t *testing.T) {
+	mutants, err := load(root, nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, m := range mutants {
+		source, err := m.source(root)
+		if err == nil {
+			_, err = parser.ParseFile(token.NewFileSet(), m.file, source, parser.SkipObjectResolution)
+		}
+		if err != nil {
+			t.Errorf("%s: %v", m.name, err)
+		}
+	}
+}
+
+func TestOnlyAFailureOfTheMutantsOwnCounts(t *testing.T) {
+	l, err := newLab(t.Context(), root)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer l.close()
+	m := mutant{
+		file: "nodes/internal/detect/detect.go", find: "silent > beatsPerTimeout", replace: "silent > 0",
+		hunt: []string{"psr-n", "--duration", "2s", "--faults", "none"},
+	}
+	if caught, err := l.catch(t.Context(), m); err != nil || caught.Seed != 1 {
+		t.Errorf("a hasty detector: %+v, %v", caught, err)
+	}
+	m.hunt = []string{"psr-d", "--set", "variant=published"}
+	if _, err := l.catch(t.Context(), m); err == nil || !strings.Contains(err.Error(), "without the mutant too") {
+		t.Errorf("a hunt that fails anyway: %v", err)
+	}
+}
