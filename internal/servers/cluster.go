@@ -7,7 +7,7 @@ import (
 
 	"github.com/shakedown-testbed/shakedown/history"
 	"github.com/shakedown-testbed/shakedown/internal/backends/conduct"
-	"github.com/shakedown-testbed/shakedown/internal/backends/docker/control"
+	"github.com/shakedown-testbed/shakedown/internal/backends/docker/controller"
 	"github.com/shakedown-testbed/shakedown/internal/servers/drivers"
 	"github.com/shakedown-testbed/shakedown/internal/servers/sysfile"
 	"github.com/shakedown-testbed/shakedown/nodes"
@@ -15,7 +15,7 @@ import (
 
 // cluster implements conduct.Cluster for the servers of a system file.
 type cluster struct {
-	*control.Base
+	*controller.Base
 	members []*member // n1 first
 
 	// formed says that the proof has been made. Until then, whatever goes wrong is no finding but an error.

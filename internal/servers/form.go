@@ -91,7 +91,7 @@ func (m *member) prove(ctx context.Context, what string, call history.Call, acce
 	for _, s := range m.servers {
 		clues += s.lastWords(s.life)
 	}
-	return fmt.Errorf("the cluster did not form: %v could not %s within %v: %w%s", m.berth.Node, what, within, err, clues)
+	return fmt.Errorf("the cluster did not form: %v could not %s within %v: %w%s", m.pod.Node, what, within, err, clues)
 }
 
 // follow makes a call at a node, or at the one that it is redirected to.

@@ -6,8 +6,8 @@ import (
 	"os/exec"
 	"path/filepath"
 
-	"github.com/shakedown-testbed/shakedown/internal/backends/docker/control"
-	"github.com/shakedown-testbed/shakedown/internal/backends/docker/pack"
+	"github.com/shakedown-testbed/shakedown/internal/backends/docker/controller"
+	"github.com/shakedown-testbed/shakedown/internal/backends/docker/image"
 	"github.com/shakedown-testbed/shakedown/internal/servers/sysfile"
 )
 
@@ -16,7 +16,7 @@ const programDir = "/usr/local/bin/"
 
 // images puts each image that a run needs into the engine, once.
 type images struct {
-	base  *control.Base
+	base  *controller.Base
 	names map[string]string // by what the file asks for
 }
 
@@ -59,9 +59,9 @@ func (im *images) pack(ctx context.Context, programs []sysfile.Program) (string,
 		}
 		sources[programDir+filepath.Base(program.Name)] = source
 	}
-	image, err := pack.New(im.base.Engine.Arch, sources)
+	packed, err := image.New(im.base.Engine.Arch, sources)
 	if err != nil {
 		return "", fmt.Errorf("%s: %w; or %s", programs[0].Place, err, otherwise)
 	}
-	return image.Name, control.Load(ctx, im.base.Engine, im.base.Job, image)
+	return packed.Name, controller.Load(ctx, im.base.Engine, im.base.Job, packed)
 }

@@ -73,7 +73,7 @@ func (m *member) pollClaim(ctx context.Context) {
 	if claim, err := m.driver.Claim(ctx); err == nil {
 		m.cluster.Post(func() {
 			if !m.down.Load() {
-				m.cluster.hearClaim(m.berth.Node, claim)
+				m.cluster.hearClaim(m.pod.Node, claim)
 			}
 		})
 	}

@@ -10,8 +10,8 @@ import (
 	"time"
 
 	"github.com/shakedown-testbed/shakedown/history"
-	"github.com/shakedown-testbed/shakedown/internal/backends/docker/control"
-	"github.com/shakedown-testbed/shakedown/internal/backends/docker/rig"
+	"github.com/shakedown-testbed/shakedown/internal/backends/docker/controller"
+	"github.com/shakedown-testbed/shakedown/internal/backends/docker/network"
 	"github.com/shakedown-testbed/shakedown/internal/backends/docker/sidecar"
 	"github.com/shakedown-testbed/shakedown/internal/servers/drivers"
 	"github.com/shakedown-testbed/shakedown/nodes"
@@ -20,9 +20,9 @@ import (
 // member is one node: its servers, which faults strike together, and its driver.
 type member struct {
 	cluster *cluster
-	berth   *rig.Berth
+	pod     *network.Pod
 	servers []*server
-	tasks   *control.Worker
+	tasks   *controller.Worker
 
 	config drivers.Config
 	driver drivers.Driver // set once the servers are ready
@@ -51,17 +51,17 @@ func (m *member) resume(ctx context.Context) error {
 }
 
 func (m *member) log(line string) {
-	m.cluster.Post(func() { m.cluster.Conductor.Log(m.berth.Node, line) })
+	m.cluster.Post(func() { m.cluster.Conductor.Log(m.pod.Node, line) })
 }
 
 func (m *member) openDriver(ctx context.Context) (err error) {
 	c := m.cluster
 	m.driver, err = drivers.Open(ctx, m.config, drivers.Node{
-		ID: m.berth.Node, Addresses: c.Rig.Addresses(), Model: c.Job.Plan.Model,
+		ID: m.pod.Node, Addresses: c.Network.Addresses(), Model: c.Job.Plan.Model,
 		Dial: m.dial, Log: func(line string) { m.log("driver: " + line) }, Broke: m.driverBroke,
 	})
 	if err != nil {
-		return fmt.Errorf("%v cannot be tested: %w", m.berth.Node, err)
+		return fmt.Errorf("%v cannot be tested: %w", m.pod.Node, err)
 	}
 	c.Go(func() {
 		<-c.Context().Done()
@@ -77,7 +77,7 @@ const maxEarlyBreaks = 3
 func (m *member) driverBroke(how string) {
 	c := m.cluster
 	m.lastBreak.Store(&how)
-	c.Post(func() { c.Conductor.Record(m.berth.Node, history.Event{Kind: history.DriverBroke, Text: how}) })
+	c.Post(func() { c.Conductor.Record(m.pod.Node, history.Event{Kind: history.DriverBroke, Text: how}) })
 	if c.breaks.Add(1) > int64(maxEarlyBreaks*m.config.Copies*len(c.members)) && !c.formed.Load() {
 		c.Fail(fmt.Errorf("the cluster cannot be tested, as its driver keeps breaking: %s", how))
 	}
@@ -96,8 +96,8 @@ func (m *member) ask(ctx context.Context, op drivers.Op) nodes.Reply {
 
 // dial connects to a port from inside the node, whichever of its two addresses the server listens on.
 func (m *member) dial(ctx context.Context, port int) (net.Conn, error) {
-	for _, address := range []netip.Addr{netip.AddrFrom4([4]byte{127, 0, 0, 1}), m.berth.Address} {
-		stream, err := m.berth.Sidecar.Dial(ctx, "tcp", netip.AddrPortFrom(address, uint16(port)).String())
+	for _, address := range []netip.Addr{netip.AddrFrom4([4]byte{127, 0, 0, 1}), m.pod.Address} {
+		stream, err := m.pod.Sidecar.Dial(ctx, "tcp", netip.AddrPortFrom(address, uint16(port)).String())
 		if err == nil {
 			return tunnelled{stream}, nil
 		} else if !errors.Is(err, sidecar.ErrRefused) {

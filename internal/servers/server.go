@@ -46,9 +46,9 @@ type life struct {
 // String names the server as in "n2" or "the sentinel of n2".
 func (s *server) String() string {
 	if s.Name == "" {
-		return s.member.berth.Node.String()
+		return s.member.pod.Node.String()
 	}
-	return fmt.Sprintf("the %s of %v", s.Name, s.member.berth.Node)
+	return fmt.Sprintf("the %s of %v", s.Name, s.member.pod.Node)
 }
 
 func (s *server) create(ctx context.Context) (err error) {
@@ -56,7 +56,7 @@ func (s *server) create(ctx context.Context) (err error) {
 	if s.Name != "" {
 		spec.Name = "-server-" + s.Name
 	}
-	if s.container, err = s.member.cluster.Rig.CreateNode(ctx, s.member.berth, spec); err != nil {
+	if s.container, err = s.member.cluster.Network.CreateNode(ctx, s.member.pod, spec); err != nil {
 		return err
 	}
 	files, err := archive(s.Files)
@@ -135,15 +135,15 @@ func (s *server) start(ctx context.Context) error {
 
 // ended tells a kill from a crash, and both from an outsider's doing, which is no finding.
 func (s *server) ended(l *life) error {
-	c, berth := s.member.cluster, s.member.berth
+	c, pod := s.member.cluster, s.member.pod
 	status, err := s.container.Wait(c.Context())
 	if err != nil {
 		return err
 	}
 	l.output.Flush()
 	switch {
-	case berth.Lost() != nil:
-		return berth.Lost()
+	case pod.Lost() != nil:
+		return pod.Lost()
 	case status == killedStatus && l.doomed.Load():
 	case status == killedStatus:
 		return fmt.Errorf("%v was killed from outside the run: by `docker kill` or `docker rm`, or for want of memory", s)
@@ -156,7 +156,7 @@ func (s *server) ended(l *life) error {
 		if s.Name != "" {
 			reason = s.Name + ": " + reason
 		}
-		c.Post(func() { c.crashed(berth.Node, reason) })
+		c.Post(func() { c.crashed(pod.Node, reason) })
 	}
 	return nil
 }

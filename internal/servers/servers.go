@@ -11,20 +11,20 @@ import (
 
 	"github.com/shakedown-testbed/shakedown/history"
 	"github.com/shakedown-testbed/shakedown/internal/backends/conduct"
-	"github.com/shakedown-testbed/shakedown/internal/backends/docker/control"
-	"github.com/shakedown-testbed/shakedown/internal/backends/docker/rig"
+	"github.com/shakedown-testbed/shakedown/internal/backends/docker/controller"
+	"github.com/shakedown-testbed/shakedown/internal/backends/docker/network"
 	"github.com/shakedown-testbed/shakedown/internal/servers/sysfile"
 )
 
-// Run carries out a job whose system is a file, as control.Run says.
-func Run(ctx context.Context, job control.Job) (*history.History, error) {
+// Run carries out a job whose system is a file, as controller.Run says.
+func Run(ctx context.Context, job controller.Job) (*history.History, error) {
 	file, err := sysfile.Parse(job.Plan.File)
 	if err != nil {
 		return nil, err
 	}
 	// Reading a replica's whole state is more than most drivers can do, so it is asked only where it is judged.
 	job.Workload.Inspect = slices.ContainsFunc(job.Plan.Contract.Promises, func(p history.Promise) bool { return p.Check == history.Converged })
-	return control.Run(ctx, job, func(ctx context.Context, base *control.Base) (conduct.Cluster, error) {
+	return controller.Run(ctx, job, func(ctx context.Context, base *controller.Base) (conduct.Cluster, error) {
 		c := &cluster{Base: base}
 		return c, c.build(ctx, file)
 	})
@@ -45,16 +45,16 @@ func (c *cluster) build(ctx context.Context, file *sysfile.File) error {
 			}
 		}
 	}
-	if err := c.Moor(ctx, func(context.Context, *rig.Berth) error { return nil }); err != nil {
+	if err := c.BuildNetwork(ctx, func(context.Context, *network.Pod) error { return nil }); err != nil {
 		return err
 	}
-	described, err := file.Nodes(plan.Options, c.Rig.Addresses())
+	described, err := file.Nodes(plan.Options, c.Network.Addresses())
 	if err != nil {
 		return err
 	}
 	var all []*server
 	for i, node := range described {
-		m := &member{cluster: c, berth: c.Rig.Berths[i], config: node.Driver, tasks: c.NewWorker()}
+		m := &member{cluster: c, pod: c.Network.Pods[i], config: node.Driver, tasks: c.NewWorker()}
 		for _, process := range node.Processes {
 			if process.Image, err = images.provide(ctx, process); err != nil {
 				return err

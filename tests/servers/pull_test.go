@@ -18,7 +18,7 @@ import (
 
 	"github.com/shakedown-testbed/shakedown/history"
 	"github.com/shakedown-testbed/shakedown/internal/backends/docker/engine"
-	"github.com/shakedown-testbed/shakedown/internal/backends/docker/pack"
+	"github.com/shakedown-testbed/shakedown/internal/backends/docker/image"
 	"github.com/shakedown-testbed/shakedown/internal/dev/need"
 	"github.com/shakedown-testbed/shakedown/testbed"
 )
@@ -35,12 +35,12 @@ func registry(t *testing.T) (host string) {
 	if runtime.GOOS != "linux" || !strings.HasPrefix(e.Host, "unix:") {
 		need.Missing(t, "this test needs an engine that shares this host's loopback")
 	}
-	image, err := pack.New(e.Arch, map[string]string{"/bin/redis-server": need.Program(t, "redis-server")})
+	packed, err := image.New(e.Arch, map[string]string{"/bin/redis-server": need.Program(t, "redis-server")})
 	if err != nil {
 		t.Fatal(err)
 	}
 	var saved bytes.Buffer
-	if err := image.WriteArchive(&saved); err != nil {
+	if err := packed.WriteArchive(&saved); err != nil {
 		t.Fatal(err)
 	}
 	parts := map[string][]byte{}

@@ -10,9 +10,9 @@ import (
 	"context"
 
 	"github.com/shakedown-testbed/shakedown/history"
-	"github.com/shakedown-testbed/shakedown/internal/backends/docker/control"
+	"github.com/shakedown-testbed/shakedown/internal/backends/docker/controller"
 	"github.com/shakedown-testbed/shakedown/internal/backends/docker/engine"
-	"github.com/shakedown-testbed/shakedown/internal/backends/docker/rig"
+	"github.com/shakedown-testbed/shakedown/internal/backends/docker/network"
 )
 
 // ErrNoEngine says that no Docker engine answers.
@@ -28,11 +28,11 @@ func Available(ctx context.Context) error {
 }
 
 // Job is one run.
-type Job = control.Job
+type Job = controller.Job
 
-// Run carries out a job whose system this program serves, as control.Run says.
+// Run carries out a job whose system this program serves, as controller.Run says.
 func Run(ctx context.Context, job Job) (*history.History, error) {
-	return control.Run(ctx, job, new(cluster).build)
+	return controller.Run(ctx, job, new(cluster).build)
 }
 
 // Swept counts what Clean removed.
@@ -46,10 +46,10 @@ func Clean(ctx context.Context, images bool) (Swept, error) {
 		return Swept{}, err
 	}
 	defer e.Close()
-	count, err := rig.Sweep(ctx, e)
+	count, err := network.Sweep(ctx, e)
 	swept := Swept{Containers: count.Containers, Networks: count.Networks}
 	if err == nil && images {
-		swept.Images, err = control.RemoveImages(ctx, e, func(string) bool { return true })
+		swept.Images, err = controller.RemoveImages(ctx, e, func(string) bool { return true })
 	}
 	return swept, err
 }
@@ -63,7 +63,7 @@ func RemoveImage(ctx context.Context, nodeBinary string) error {
 		return err
 	}
 	defer e.Close()
-	image, err := control.DescribeImage(ctx, e, nodeBinary)
+	image, err := controller.DescribeImage(ctx, e, nodeBinary)
 	if err == nil {
 		_, err = e.RemoveImage(ctx, image.Name)
 	}

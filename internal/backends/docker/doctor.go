@@ -8,9 +8,9 @@ import (
 
 	"github.com/shakedown-testbed/shakedown/history"
 	"github.com/shakedown-testbed/shakedown/internal/backends/conduct"
-	"github.com/shakedown-testbed/shakedown/internal/backends/docker/control"
+	"github.com/shakedown-testbed/shakedown/internal/backends/docker/controller"
 	"github.com/shakedown-testbed/shakedown/internal/backends/docker/engine"
-	"github.com/shakedown-testbed/shakedown/internal/backends/docker/rig"
+	"github.com/shakedown-testbed/shakedown/internal/backends/docker/network"
 )
 
 // Diagnosis is the result of one of Doctor's checks. The Detail of one that is not OK gives the remedy.
@@ -44,19 +44,19 @@ func Doctor(ctx context.Context, nodeBinary string) []Diagnosis {
 	d.add("engine", fmt.Sprintf("version %s for linux/%s at %s", e.Version, e.Arch, e.Host), nil)
 	d.add("API version", fmt.Sprintf("%s; runs need %s or later", e.API, engine.OldestAPI), nil)
 
-	left, err := rig.Leftovers(ctx, e)
+	left, err := network.Leftovers(ctx, e)
 	found := "none"
-	if left != (rig.Count{}) {
+	if left != (network.Count{}) {
 		found = fmt.Sprintf("dead runs left containers (%d) and networks (%d), which `shakedown clean` or the next run removes", left.Containers, left.Networks)
 	}
 	d.add("leftovers", found, err)
 
 	job := &Job{RunID: "doctor", Plan: &history.Plan{Nodes: 2}, NodeBinary: nodeBinary}
-	if image, err := control.OwnImage(ctx, e, job); !d.add("image", image, err) {
+	if image, err := controller.OwnImage(ctx, e, job); !d.add("image", image, err) {
 		return d
 	}
 	c := new(cluster)
-	_, err = control.Assemble(ctx, e, job, c.build)
+	_, err = controller.Assemble(ctx, e, job, c.build)
 	if d.add("containers", "two nodes started on an internal network, and reach each other", err) {
 		c.examine(ctx, &d)
 		if err := c.Dismantle(ctx); err != nil {
@@ -67,11 +67,11 @@ func Doctor(ctx context.Context, nodeBinary string) []Diagnosis {
 }
 
 func (c *cluster) examine(ctx context.Context, d *diagnoses) {
-	for _, m := range control.Mechanisms {
+	for _, m := range controller.Mechanisms {
 		err := c.Try(ctx, m)
 		if err == nil && m.Kind == history.Partition {
 			oneWay := conduct.Network{Cuts: history.Cuts{history.SetOf(2), 0}}
-			err = errors.Join(c.Rig.SetNetwork(ctx, oneWay), c.Rig.SetNetwork(ctx, conduct.Network{}))
+			err = errors.Join(c.Network.SetLinks(ctx, oneWay), c.Network.SetLinks(ctx, conduct.Network{}))
 		}
 		d.add(string(m.Kind), "works, by "+m.Name, err)
 	}

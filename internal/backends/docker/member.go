@@ -5,10 +5,10 @@ import (
 	"time"
 
 	"github.com/shakedown-testbed/shakedown/internal/backends/conduct"
-	"github.com/shakedown-testbed/shakedown/internal/backends/docker/control"
+	"github.com/shakedown-testbed/shakedown/internal/backends/docker/controller"
 	"github.com/shakedown-testbed/shakedown/internal/backends/docker/engine"
-	"github.com/shakedown-testbed/shakedown/internal/backends/docker/guest"
-	"github.com/shakedown-testbed/shakedown/internal/backends/docker/rig"
+	"github.com/shakedown-testbed/shakedown/internal/backends/docker/network"
+	"github.com/shakedown-testbed/shakedown/internal/backends/docker/node"
 	"github.com/shakedown-testbed/shakedown/nodes"
 )
 
@@ -18,22 +18,22 @@ const answerTimeout = 90 * time.Second
 // member is one node's container through all of its lives.
 type member struct {
 	cluster   *cluster
-	berth     *rig.Berth
+	pod       *network.Pod
 	container *engine.Container
-	tasks     *control.Worker
+	tasks     *controller.Worker
 
 	// These belong to the worker.
 	process *process // the latest, running or not
 	lives   int
 	paused  bool
-	clock   guest.Clock
+	clock   node.Clock
 
 	// booted belongs to the conductor's goroutine. It is nil while the node is down.
 	booted *process
 }
 
 // order sends an order from the conductor's goroutine. It is lost if the node is down.
-func (m *member) order(order guest.Order) {
+func (m *member) order(order node.Order) {
 	if m.booted != nil {
 		m.booted.orders.Put(order)
 	}
@@ -51,7 +51,7 @@ func (m *member) renew() error {
 	}
 	p, err := m.launch(m.cluster.Context())
 	if err != nil {
-		return fmt.Errorf("cannot restart %v: %w", m.berth.Node, err)
+		return fmt.Errorf("cannot restart %v: %w", m.pod.Node, err)
 	}
 	m.process = p
 	return nil
@@ -67,15 +67,15 @@ func (m *member) start() error {
 	m.paused, m.process.used = false, true
 	c := m.cluster
 	plan, p := c.Job.Plan, m.process
-	boot := &guest.Boot{
+	boot := &node.Boot{
 		System: plan.System, Seed: plan.Seed, Life: m.lives, Lossy: plan.Contract.Lossy,
-		Config:    nodes.Config{Self: m.berth.Node, Nodes: plan.Nodes, Workload: plan.Workload, Options: plan.Options},
-		Addresses: c.Rig.Addresses(), Origin: c.Origin, Clock: m.clock, Fatal: fatalMarks(plan),
+		Config:    nodes.Config{Self: m.pod.Node, Nodes: plan.Nodes, Workload: plan.Workload, Options: plan.Options},
+		Addresses: c.Network.Addresses(), Origin: c.Origin, Clock: m.clock, Fatal: fatalMarks(plan),
 	}
 	ordered := make(chan struct{})
 	c.Post(func() {
 		boot.Armed, m.booted = c.armed, p
-		m.order(guest.Order{Boot: boot})
+		m.order(node.Order{Boot: boot})
 		close(ordered)
 	})
 	select {
@@ -127,7 +127,7 @@ func (m *member) resume() error {
 }
 
 func (m *member) setClock(skew conduct.Skew) error {
-	m.clock = guest.Clock{Skew: skew, Since: m.cluster.Now()}
+	m.clock = node.Clock{Skew: skew, Since: m.cluster.Now()}
 	if !m.process.used {
 		return nil
 	}
@@ -146,7 +146,7 @@ func (m *member) await(done <-chan struct{}, what string) error {
 	case <-m.cluster.Context().Done():
 		return m.cluster.Context().Err()
 	case <-time.After(answerTimeout):
-		return fmt.Errorf("the process of %v did not %s within %v", m.berth.Node, what, answerTimeout)
+		return fmt.Errorf("the process of %v did not %s within %v", m.pod.Node, what, answerTimeout)
 	}
 	return nil
 }

@@ -9,11 +9,11 @@ import (
 	"time"
 
 	"github.com/shakedown-testbed/shakedown/internal/backends/docker/engine"
-	"github.com/shakedown-testbed/shakedown/internal/backends/docker/frame"
-	"github.com/shakedown-testbed/shakedown/internal/backends/docker/guest"
-	"github.com/shakedown-testbed/shakedown/internal/backends/docker/mailbox"
+	"github.com/shakedown-testbed/shakedown/internal/backends/docker/node"
 	"github.com/shakedown-testbed/shakedown/internal/backends/docker/sidecar"
+	"github.com/shakedown-testbed/shakedown/internal/backends/eventloop"
 	"github.com/shakedown-testbed/shakedown/internal/backends/output"
+	"github.com/shakedown-testbed/shakedown/internal/backends/wire"
 )
 
 const dialEvery = 10 * time.Millisecond
@@ -24,9 +24,9 @@ type process struct {
 	attached *engine.Attachment
 	output   *output.Log
 	conn     net.Conn
-	orders   *mailbox.Box[guest.Order]
+	orders   *eventloop.Mailbox[node.Order]
 	// clocks has a channel for each clock order, in order, to close when it is confirmed.
-	clocks *mailbox.Box[chan struct{}]
+	clocks *eventloop.Mailbox[chan struct{}]
 
 	atMark bool          // it waits for Proceed, and is to get it; belongs to the conductor's goroutine
 	used   bool          // it has been told to boot; belongs to the worker
@@ -35,14 +35,14 @@ type process struct {
 	gone   chan struct{} // closed once it has exited, and all news of it is in the inbox
 }
 
-// launch starts the node's container, and returns once its guest waits for the order to boot.
+// launch starts the node's container, and returns once its process waits for the order to boot.
 func (m *member) launch(ctx context.Context) (p *process, err error) {
 	c := m.cluster
 	p = &process{
-		member: m, orders: mailbox.New[guest.Order](), clocks: mailbox.New[chan struct{}](),
+		member: m, orders: eventloop.NewMailbox[node.Order](), clocks: eventloop.NewMailbox[chan struct{}](),
 		silent: make(chan struct{}), gone: make(chan struct{}),
 	}
-	p.output = output.New(func(line string) { c.Post(func() { c.Conductor.Log(m.berth.Node, line) }) })
+	p.output = output.New(func(line string) { c.Post(func() { c.Conductor.Log(m.pod.Node, line) }) })
 	if p.attached, err = m.container.Attach(ctx, &p.output.Stdout, &p.output.Stderr); err != nil {
 		return nil, err
 	}
@@ -63,7 +63,7 @@ func (p *process) connect(ctx context.Context) (err error) {
 	ctx, cancel := context.WithTimeout(ctx, answerTimeout)
 	defer cancel()
 	for {
-		if p.conn, err = p.berth.Sidecar.Dial(ctx, "unix", guest.Socket); !errors.Is(err, sidecar.ErrRefused) {
+		if p.conn, err = p.pod.Sidecar.Dial(ctx, "unix", node.Socket); !errors.Is(err, sidecar.ErrRefused) {
 			break
 		}
 		select {
@@ -74,7 +74,7 @@ func (p *process) connect(ctx context.Context) (err error) {
 	}
 	if err == nil {
 		defer context.AfterFunc(ctx, func() { _ = p.conn.SetDeadline(time.Now()) })()
-		_, err = frame.Read[guest.Report](p.conn)
+		_, err = wire.ReadFrame[node.Report](p.conn)
 	}
 	if err != nil {
 		return fmt.Errorf("cannot reach its process: %w", err)
@@ -82,10 +82,10 @@ func (p *process) connect(ctx context.Context) (err error) {
 	return nil
 }
 
-func (p *process) setClock(clock guest.Clock) (confirmed <-chan struct{}) {
+func (p *process) setClock(clock node.Clock) (confirmed <-chan struct{}) {
 	done := make(chan struct{})
 	p.clocks.Put(done)
-	p.orders.Put(guest.Order{Clock: &clock})
+	p.orders.Put(node.Order{Clock: &clock})
 	return done
 }
 
@@ -100,7 +100,7 @@ func (p *process) write() {
 		}
 		frames = frames[:0]
 		for _, order := range p.orders.Take() {
-			frames = frame.Append(frames, order)
+			frames = wire.AppendFrame(frames, order)
 		}
 		if _, err := p.conn.Write(frames); err != nil {
 			return // watch learns why

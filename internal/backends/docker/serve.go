@@ -5,8 +5,8 @@ import (
 	"os"
 	"slices"
 
-	"github.com/shakedown-testbed/shakedown/internal/backends/docker/control"
-	"github.com/shakedown-testbed/shakedown/internal/backends/docker/guest"
+	"github.com/shakedown-testbed/shakedown/internal/backends/docker/controller"
+	"github.com/shakedown-testbed/shakedown/internal/backends/docker/node"
 	"github.com/shakedown-testbed/shakedown/internal/backends/docker/sidecar"
 	"github.com/shakedown-testbed/shakedown/nodes"
 )
@@ -15,15 +15,15 @@ import (
 // was started as. Otherwise it returns false. Call it first in main or
 // TestMain, with the program's arguments, with or without its name.
 func Serve(args []string, find func(system string) (nodes.System, bool)) (handled bool) {
-	if len(args) > 0 && args[0] == control.ProgramPath {
+	if len(args) > 0 && args[0] == controller.ProgramPath {
 		args = args[1:]
 	}
 	var err error
 	switch {
-	case slices.Equal(args, []string{control.SidecarRole}):
+	case slices.Equal(args, []string{controller.SidecarRole}):
 		err = sidecar.Serve()
-	case slices.Equal(args, []string{control.NodeRole}):
-		err = guest.Serve(find)
+	case slices.Equal(args, []string{controller.NodeRole}):
+		err = node.Serve(find)
 	default:
 		return false
 	}

@@ -7,8 +7,8 @@ import (
 	"time"
 
 	"github.com/shakedown-testbed/shakedown/history"
-	"github.com/shakedown-testbed/shakedown/internal/backends/docker/frame"
-	"github.com/shakedown-testbed/shakedown/internal/backends/docker/guest"
+	"github.com/shakedown-testbed/shakedown/internal/backends/docker/node"
+	"github.com/shakedown-testbed/shakedown/internal/backends/wire"
 )
 
 const (
@@ -39,14 +39,14 @@ func (p *process) read() error {
 	var clocks []chan struct{}
 	booted := time.Now()
 	for {
-		report, err := frame.Read[guest.Report](reports)
+		report, err := wire.ReadFrame[node.Report](reports)
 		switch {
-		case errors.Is(err, frame.ErrMalformed):
-			return fmt.Errorf("cannot read what %v reports: %w", p.berth.Node, err)
+		case errors.Is(err, wire.ErrMalformedFrame):
+			return fmt.Errorf("cannot read what %v reports: %w", p.pod.Node, err)
 		case err != nil:
-			return p.berth.Lost()
+			return p.pod.Lost()
 		case report.Broken != "":
-			return fmt.Errorf("%v cannot go on: %s", p.berth.Node, report.Broken)
+			return fmt.Errorf("%v cannot go on: %s", p.pod.Node, report.Broken)
 		case report.ClockSet:
 			clocks = append(clocks, p.clocks.Take()...)
 			close(clocks[0])
@@ -63,7 +63,7 @@ func (p *process) read() error {
 		// need not wait for the conductor, which may be busy with a checkpoint.
 		if recorded > acknowledged && (reports.Buffered() == 0 || recorded >= acknowledged+maxUnacknowledged) {
 			acknowledged = recorded
-			p.orders.Put(guest.Order{Recorded: recorded})
+			p.orders.Put(node.Order{Recorded: recorded})
 		}
 	}
 }
@@ -72,21 +72,21 @@ func (p *process) read() error {
 const maxUnacknowledged = 64
 
 // tell passes a report to the conductor, on its goroutine.
-func (p *process) tell(report guest.Report) {
-	conductor, node := p.cluster.Conductor, p.berth.Node
+func (p *process) tell(report node.Report) {
+	conductor, id := p.cluster.Conductor, p.pod.Node
 	switch {
 	case report.Event != nil:
-		conductor.Record(node, *report.Event)
+		conductor.Record(id, *report.Event)
 	case report.Reply != nil:
-		conductor.Deliver(node, report.Reply.To, report.Reply.Reply)
+		conductor.Deliver(id, report.Reply.To, report.Reply.Reply)
 	case report.Log != nil:
-		conductor.Log(node, *report.Log)
+		conductor.Log(id, *report.Log)
 	case report.Reached != "":
 		p.atMark = true
-		conductor.Reached(node, report.Reached, func(crashAgent bool) {
+		conductor.Reached(id, report.Reached, func(crashAgent bool) {
 			if p.atMark {
 				p.atMark = false
-				p.orders.Put(guest.Order{Proceed: &guest.Proceed{CrashAgent: crashAgent}})
+				p.orders.Put(node.Order{Proceed: &node.Proceed{CrashAgent: crashAgent}})
 			}
 		})
 	}
@@ -105,13 +105,13 @@ func (p *process) eventBudget(life time.Duration) int64 {
 }
 
 func (p *process) endInLivelock() {
-	p.cluster.Conductor.Record(p.berth.Node, history.Event{Kind: history.Livelock, Text: "it recorded events without end."})
+	p.cluster.Conductor.Record(p.pod.Node, history.Event{Kind: history.Livelock, Text: "it recorded events without end."})
 	p.cluster.Conductor.Close()
 }
 
 // ended tells a kill from a crash, and both from an outsider's doing, which is no finding.
 func (p *process) ended() error {
-	c, node, doomed := p.cluster, p.berth.Node, p.doomed.Load()
+	c, id, doomed := p.cluster, p.pod.Node, p.doomed.Load()
 	c.Post(func() { p.booted = nil })
 	if doomed {
 		close(p.silent)
@@ -125,17 +125,17 @@ func (p *process) ended() error {
 	case <-time.After(lastOutput):
 	}
 	p.output.Flush()
-	if err := p.berth.Lost(); err != nil {
+	if err := p.pod.Lost(); err != nil {
 		return err
 	}
 	obituary := p.output.Obituary(status)
 	switch {
 	case status == killedStatus && !p.doomed.Load():
-		return fmt.Errorf("%v was killed from outside the run: by `docker kill` or `docker rm`, or for want of memory", node)
+		return fmt.Errorf("%v was killed from outside the run: by `docker kill` or `docker rm`, or for want of memory", id)
 	case doomed && status != killedStatus: // it crashed just before the kill, which has accounted for its end
-		c.Post(func() { c.Conductor.Record(node, history.Event{Kind: history.Crash, Text: obituary}) })
+		c.Post(func() { c.Conductor.Record(id, history.Event{Kind: history.Crash, Text: obituary}) })
 	case !doomed:
-		c.Post(func() { c.Conductor.Crashed(node, obituary) })
+		c.Post(func() { c.Conductor.Crashed(id, obituary) })
 	}
 	return nil
 }

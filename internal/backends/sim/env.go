@@ -20,13 +20,13 @@ type env struct {
 	// dead is set by a kill. A kill at a mark unwinds the node's stack, but
 	// its deferred calls still run, and must have no effect.
 	dead bool
-	// deferring sends effects to the agenda.
+	// deferring puts effects off, into the node's deferred steps.
 	deferring bool
-	// promised counts the unsynced writes that a Sync on the agenda will cover.
+	// promised counts the unsynced writes that a deferred Sync will cover.
 	promised int
 }
 
-func (e *env) later(cost time.Duration, do func()) { e.node.agenda.push(step{cost, do}) }
+func (e *env) later(cost time.Duration, do func()) { e.node.deferred.push(step{cost, do}) }
 
 // charge counts an effect against the event budget, so that a handler that
 // loops for ever on Env is stopped too.

@@ -20,7 +20,7 @@ const maxBoot = 5 * time.Millisecond
 //
 // Normally an input is handled the moment it arrives, and the handler's
 // effects happen at once. While the node is paused or its processor is busy,
-// inputs wait in the backlog and effects on the agenda. The agenda goes first.
+// inputs wait in the backlog and effects are deferred. Deferred steps go first.
 type node struct {
 	sim  *simulator
 	id   history.ID
@@ -33,7 +33,7 @@ type node struct {
 
 	paused, busy bool
 	backlog      fifo[input]
-	agenda       fifo[step]
+	deferred     fifo[step]
 
 	skew      conduct.Skew
 	skewSince time.Duration
@@ -72,7 +72,7 @@ func (n *node) kill() {
 	n.env.dead = true
 	n.env, n.code, n.paused, n.busy = nil, nil, false, false
 	n.backlog.keep(0)
-	n.agenda.keep(0)
+	n.deferred.keep(0)
 	n.sim.loseTails(n)
 }
 
@@ -116,21 +116,21 @@ func (n *node) accept(in input) {
 	n.catchUp()
 }
 
-// catchUp works off the agenda and the backlog for as long as the node can.
+// catchUp works off the deferred steps and the backlog for as long as the node can.
 func (n *node) catchUp() {
 	cost := n.sim.options.Cost
 	for n.env != nil && !n.paused && !n.busy {
 		switch {
-		case n.agenda.len() > 0 && n.agenda.first().cost > 0:
-			n.occupy(n.agenda.first().cost)
-			n.agenda.first().cost = 0
-		case n.agenda.len() > 0:
-			if do := n.agenda.pop().do; do != nil {
+		case n.deferred.len() > 0 && n.deferred.first().cost > 0:
+			n.occupy(n.deferred.first().cost)
+			n.deferred.first().cost = 0
+		case n.deferred.len() > 0:
+			if do := n.deferred.pop().do; do != nil {
 				do()
 			}
 		case n.backlog.len() > 0 && cost != nil:
 			in := n.backlog.pop()
-			n.agenda.push(step{cost.toReceive(n.id, in), func() { n.handle(in) }})
+			n.deferred.push(step{cost.toReceive(n.id, in), func() { n.handle(in) }})
 		case n.backlog.len() > 0:
 			n.env.deferring = false
 			n.handle(n.backlog.pop())

@@ -1,6 +1,7 @@
-// Package wire turns messages into bytes and back. A message travels as the
-// number of its type in the system's list, then CBOR; both ends run the same
-// binary, so the list is the only schema needed.
+// Package wire turns nodes' messages, and the frames between the controller and
+// its containers, into bytes and back. A message travels as the number of its
+// type in the system's list, then CBOR; both ends run the same binary, so the
+// list is the only schema needed.
 package wire
 
 import (

@@ -12,7 +12,7 @@ import (
 	"github.com/hashicorp/yamux"
 
 	"github.com/shakedown-testbed/shakedown/history"
-	"github.com/shakedown-testbed/shakedown/internal/backends/docker/frame"
+	"github.com/shakedown-testbed/shakedown/internal/backends/wire"
 )
 
 // callTimeout bounds each call, and the silence after which a sidecar counts as lost.
@@ -101,8 +101,8 @@ func (c *Client) open(ctx context.Context, question call) (net.Conn, answer, err
 	defer cancel()
 	stop := context.AfterFunc(ctx, func() { _ = stream.SetDeadline(time.Now()) })
 	var a answer
-	if err = frame.Write(stream, question); err == nil {
-		a, err = frame.Read[answer](stream)
+	if err = wire.WriteFrame(stream, question); err == nil {
+		a, err = wire.ReadFrame[answer](stream)
 	}
 	switch {
 	case !stop():

@@ -11,8 +11,8 @@ import (
 
 	"github.com/hashicorp/yamux"
 
-	"github.com/shakedown-testbed/shakedown/internal/backends/docker/frame"
-	"github.com/shakedown-testbed/shakedown/internal/backends/docker/uptime"
+	"github.com/shakedown-testbed/shakedown/internal/backends/eventloop"
+	"github.com/shakedown-testbed/shakedown/internal/backends/wire"
 )
 
 // orphanTimeout ends a sidecar whose controller vanished without closing the
@@ -54,7 +54,7 @@ func Serve() error {
 
 func (s *server) serve(stream net.Conn) {
 	defer stream.Close()
-	question, err := frame.Read[call](stream)
+	question, err := wire.ReadFrame[call](stream)
 	if err != nil {
 		return
 	}
@@ -66,7 +66,7 @@ func (s *server) serve(stream net.Conn) {
 	if err != nil {
 		a.Error = err.Error()
 	}
-	_ = frame.Write(stream, a) // if the controller has gone, Serve notices
+	_ = wire.WriteFrame(stream, a) // if the controller has gone, Serve notices
 }
 
 func (s *server) answer(question call) (a answer, err error) {
@@ -83,7 +83,7 @@ func (s *server) answer(question call) (a answer, err error) {
 	case question.Try != "":
 		err = s.try(question.Try)
 	default:
-		a.Version, a.Uptime = version, uptime.Now()
+		a.Version, a.Uptime = version, eventloop.Uptime()
 	}
 	return a, err
 }
@@ -116,11 +116,11 @@ func (s *server) shape(rules Rules) (err error) {
 func relay(stream net.Conn, to target) {
 	conn, err := net.DialTimeout(to.Network, to.Address, callTimeout/2)
 	if err != nil {
-		_ = frame.Write(stream, answer{Error: err.Error()})
+		_ = wire.WriteFrame(stream, answer{Error: err.Error()})
 		return
 	}
 	defer conn.Close()
-	if frame.Write(stream, answer{}) != nil {
+	if wire.WriteFrame(stream, answer{}) != nil {
 		return
 	}
 	go func() {

@@ -18,7 +18,7 @@ import (
 	"github.com/hashicorp/yamux"
 
 	"github.com/shakedown-testbed/shakedown/history"
-	"github.com/shakedown-testbed/shakedown/internal/backends/docker/mailbox"
+	"github.com/shakedown-testbed/shakedown/internal/backends/eventloop"
 )
 
 // version changes with the frames that the controller exchanges with sidecars and nodes.
@@ -78,12 +78,12 @@ func tunnelConfig(patience time.Duration) *yamux.Config {
 type pipe struct {
 	io.ReadCloser
 	out     io.WriteCloser
-	pending *mailbox.Box[[]byte]
+	pending *eventloop.Mailbox[[]byte]
 	closed  chan struct{}
 }
 
 func newPipe(in io.ReadCloser, out io.WriteCloser) *pipe {
-	p := &pipe{ReadCloser: in, out: out, pending: mailbox.New[[]byte](), closed: make(chan struct{})}
+	p := &pipe{ReadCloser: in, out: out, pending: eventloop.NewMailbox[[]byte](), closed: make(chan struct{})}
 	go p.flush()
 	return p
 }
