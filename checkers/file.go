@@ -8,7 +8,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/shakedown-testbed/shakedown/checkers/internal/foreign"
+	"github.com/shakedown-testbed/shakedown/checkers/internal/files"
 	"github.com/shakedown-testbed/shakedown/checkers/internal/models"
 	"github.com/shakedown-testbed/shakedown/history"
 	"github.com/shakedown-testbed/shakedown/internal/formats/jepsen"
@@ -33,7 +33,7 @@ type FileJudgement struct {
 	Parse, Check time.Duration
 
 	name string
-	read *foreign.History // nil if the budget ran out first
+	read *files.History // nil if the budget ran out first
 }
 
 // History returns the file's operations. In place of times they have the numbers of their entries.
@@ -69,12 +69,12 @@ func JudgeFile(ctx context.Context, file File, budget Budget) (*FileJudgement, e
 	limited, cancel := context.WithTimeout(ctx, budget.Time)
 	defer cancel()
 	began := time.Now()
-	read, err := promptly(limited, func() (*foreign.History, error) {
+	read, err := promptly(limited, func() (*files.History, error) {
 		ops, err := jepsen.Read(limited, file.Content, budget.Memory)
 		if err != nil {
 			return nil, err
 		}
-		return foreign.Interpret(ops, model, file.Keyed, file.Initial)
+		return files.Interpret(ops, model, file.Keyed, file.Initial)
 	})
 	j := &FileJudgement{name: file.Name, read: read, Parse: time.Since(began)}
 	var bad *jepsen.Error
@@ -136,7 +136,7 @@ func (j *FileJudgement) judge(ctx context.Context, budget Budget) {
 	h := j.read
 	j.Warnings = h.Warnings
 	if h.Succeeded == 0 {
-		j.conclude(h.Model, history.Unknown, nothingSucceeded)
+		j.conclude(h.Model, history.Unknown, models.NothingSucceeded)
 		return
 	}
 	memory := budget.Memory - h.Bytes - judgingBytes*int64(len(h.Ops))
@@ -144,8 +144,8 @@ func (j *FileJudgement) judge(ctx context.Context, budget Budget) {
 		j.conclude(h.Model, history.Unknown, "There is no judgement, as the memory budget is too small for so many operations.")
 		return
 	}
-	trial := models.Trial{Model: h.Model, History: h, Keys: h.Keys, Initial: h.Initial, Memory: memory, Jobs: budget.Jobs, Hasty: true}
-	outcomes, err := promptly(ctx, func() ([]models.Outcome, error) { return trial.Judge(ctx), nil })
+	search := models.Trial{Model: h.Model, History: h, Keys: h.Keys, Initial: h.Initial, Memory: memory, Jobs: budget.Jobs, Hasty: true}
+	outcomes, err := promptly(ctx, func() ([]models.Outcome, error) { return search.Judge(ctx), nil })
 	if err != nil {
 		j.conclude(h.Model, history.Unknown, "There is no judgement, as the time budget ran out.")
 		return
@@ -159,7 +159,7 @@ func (j *FileJudgement) judge(ctx context.Context, budget Budget) {
 			j.Result.Notes = []string{h.OnKey(key, o.Note)}
 		}
 	}
-	switch unknown := unjudged(outcomes, h.KeyName); {
+	switch unknown := models.Unjudged(outcomes, h.KeyName); {
 	case failed > 0:
 		j.conclude(h.Model, history.Failed, h.Failure(j.Result.Findings, failed))
 		j.Warnings = append(j.Warnings, h.Doubts(j.Result.Findings)...)

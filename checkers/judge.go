@@ -12,6 +12,11 @@ import (
 	"strings"
 	"time"
 
+	"github.com/shakedown-testbed/shakedown/checkers/internal/agents"
+	"github.com/shakedown-testbed/shakedown/checkers/internal/health"
+	"github.com/shakedown-testbed/shakedown/checkers/internal/services"
+	"github.com/shakedown-testbed/shakedown/checkers/internal/trial"
+	"github.com/shakedown-testbed/shakedown/checkers/internal/voting"
 	"github.com/shakedown-testbed/shakedown/history"
 )
 
@@ -31,63 +36,23 @@ func (b Budget) orDefaults() Budget {
 	}
 }
 
-// trial is one history under judgement, with the indexes that checks share.
-type trial struct {
-	h      *history.History
-	budget Budget
-	parts  []part
-
-	lives      [][]life    // see livesOf
-	requests   *opIndex    // see opOf
-	views      *viewTree   // see viewTree
-	choices    *[]forking  // see nondeterminism
-	agentIndex *agentIndex // see indexAgents
-}
-
-// report is what one part of a check found.
-type report struct {
-	// summary says, in one sentence, what was verified. It is shown when there is no finding.
-	summary string
-	// findings need Kind, Text, At and their evidence. Judge fills in the rest.
-	findings []history.Finding
-	// unknown says, in one sentence, why there is no judgement, or only a partial one.
-	unknown string
-}
-
-// part is a check, or the share of a check that concerns one kind of system.
-// A promise is judged by all of its check's parts that apply.
-type part struct {
-	check   string
-	applies func(*history.Plan) bool // nil means always
-	run     func(*trial) report
-}
-
-// excuser looks for a breach of its assumption that touched the very thing a
-// finding is about. It is asked only if the promise rests on that assumption.
-type excuser struct {
-	assumption history.Assumption
-	find       func(*trial, history.Finding) *history.Excuse // Judge fills in Assumption
-}
+// families is the table of built-in checks. A check's summary and a result's notes are in this order.
+var families = []trial.Family{health.Family, services.Family, agents.Family, voting.Family}
 
 // Judge checks every promise in the history's plan. A check of your own judges
 // the promise that has its name, in place of any built-in one.
 func Judge(h *history.History, budget Budget, own ...Check) history.Result {
-	t := &trial{h: h, budget: budget.orDefaults(), parts: slices.Concat(serviceParts, agentParts, votingParts)}
-	for _, check := range own {
-		t.parts = slices.DeleteFunc(t.parts, func(p part) bool { return p.check == check.Name })
-	}
-	for _, check := range own {
-		t.parts = append(t.parts, part{check: check.Name, run: check.run})
-	}
-	result := history.Result{Verdict: history.Passed, Availability: availability(h)}
+	t := &trial.Trial{History: h, Budget: trial.Budget(budget.orDefaults())}
+	all := withOwn(own)
+	result := history.Result{Verdict: history.Passed, Availability: health.Availability(h)}
 	for _, promise := range append(slices.Clip(h.Plan.Contract.Promises), history.Promise{Check: history.Health}) {
-		check, findings := t.judge(promise)
+		check, findings := judge(t, all, promise)
 		result.Checks = append(result.Checks, check)
 		result.Findings = append(result.Findings, findings...)
 		result.Verdict = result.Verdict.Worse(check.Verdict)
 	}
 	slices.SortStableFunc(result.Findings, failuresFirst)
-	for _, note := range slices.Concat(serviceNotes, agentNotes, votingNotes) {
+	for _, note := range all.Notes {
 		if text := note(t); text != "" {
 			result.Notes = append(result.Notes, text)
 		}
@@ -95,21 +60,35 @@ func Judge(h *history.History, budget Budget, own ...Check) history.Result {
 	return result
 }
 
-func (t *trial) judge(promise history.Promise) (history.Check, []history.Finding) {
+// withOwn joins the families, with a user's checks in place of those of their names.
+func withOwn(own []Check) (all trial.Family) {
+	for _, f := range families {
+		all.Parts, all.Excusers, all.Notes = append(all.Parts, f.Parts...), append(all.Excusers, f.Excusers...), append(all.Notes, f.Notes...)
+	}
+	for _, check := range own {
+		all.Parts = slices.DeleteFunc(all.Parts, func(p trial.Part) bool { return p.Check == check.Name })
+	}
+	for _, check := range own {
+		all.Parts = append(all.Parts, trial.Part{Check: check.Name, Run: check.run})
+	}
+	return all
+}
+
+func judge(t *trial.Trial, all trial.Family, promise history.Promise) (history.Check, []history.Finding) {
 	var summaries, unknowns []string
 	var findings []history.Finding
 	judged := false
-	for _, p := range t.parts {
-		if p.check != promise.Check || p.applies != nil && !p.applies(&t.h.Plan) {
+	for _, p := range all.Parts {
+		if p.Check != promise.Check || p.Applies != nil && !p.Applies(&t.Plan) {
 			continue
 		}
 		judged = true
-		r := p.run(t)
-		findings = append(findings, r.findings...)
-		summaries, unknowns = appendText(summaries, r.summary), appendText(unknowns, r.unknown)
+		r := p.Run(t)
+		findings = append(findings, r.Findings...)
+		summaries, unknowns = appendText(summaries, r.Summary), appendText(unknowns, r.Unknown)
 	}
 	if !judged {
-		unknowns = []string{fmt.Sprintf("No check named %q can judge the model %q.", promise.Check, t.h.Plan.Model)}
+		unknowns = []string{fmt.Sprintf("No check named %q can judge the model %q.", promise.Check, t.Plan.Model)}
 	}
 
 	check := history.Check{Name: promise.Check, Verdict: history.Passed, Summary: strings.Join(summaries, " ")}
@@ -117,7 +96,7 @@ func (t *trial) judge(promise history.Promise) (history.Check, []history.Finding
 		check.Verdict, check.Summary = history.Unknown, strings.Join(unknowns, " ")
 	}
 	for i := range findings {
-		t.settle(&findings[i], promise)
+		settle(t, all.Excusers, &findings[i], promise)
 		check.Verdict = check.Verdict.Worse(findings[i].Verdict)
 	}
 	slices.SortStableFunc(findings, failuresFirst)
@@ -128,19 +107,19 @@ func (t *trial) judge(promise history.Promise) (history.Check, []history.Finding
 }
 
 // settle gives a finding its verdict and its context.
-func (t *trial) settle(f *history.Finding, promise history.Promise) {
+func settle(t *trial.Trial, excusers []trial.Excuser, f *history.Finding, promise history.Promise) {
 	f.Check, f.Verdict = promise.Check, history.Failed
-	for i, w := range t.h.Windows {
+	for i, w := range t.Windows {
 		if w.Asked <= f.At && f.At <= w.Ended {
 			f.InForce = append(f.InForce, i)
 		}
 	}
-	for _, e := range slices.Concat(serviceExcusers, agentExcusers) {
-		if !slices.Contains(promise.RestsOn, e.assumption) {
+	for _, e := range excusers {
+		if !slices.Contains(promise.RestsOn, e.Assumption) {
 			continue
 		}
-		if excuse := e.find(t, *f); excuse != nil {
-			excuse.Assumption = e.assumption
+		if excuse := e.Find(t, *f); excuse != nil {
+			excuse.Assumption = e.Assumption
 			f.Verdict, f.Excuse = history.Excused, excuse
 			return
 		}
@@ -169,7 +148,7 @@ func tally(findings []history.Finding) string {
 	for i, kind := range kinds {
 		kinds[i] = fmt.Sprintf("%d %s", counts[kind], kind)
 	}
-	return fmt.Sprintf("%s: %s.", count(len(findings), "finding"), strings.Join(kinds, ", "))
+	return fmt.Sprintf("%s: %s.", trial.Count(len(findings), "finding"), strings.Join(kinds, ", "))
 }
 
 func appendText(texts []string, text string) []string {

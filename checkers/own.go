@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/shakedown-testbed/shakedown/checkers/internal/trial"
 	"github.com/shakedown-testbed/shakedown/history"
 )
 
@@ -20,21 +21,21 @@ type Check struct {
 }
 
 // run makes a part of the check. A check that panics has judged nothing.
-func (c Check) run(t *trial) (r report) {
+func (c Check) run(t *trial.Trial) (r trial.Report) {
 	defer func() {
 		if cause := recover(); cause != nil {
-			r = report{unknown: fmt.Sprintf("The check panicked: %v.", cause)}
+			r = trial.Report{Unknown: fmt.Sprintf("The check panicked: %v.", cause)}
 		}
 	}()
-	summary, findings, err := c.Judge(t.h, t.budget)
+	summary, findings, err := c.Judge(t.History, Budget(t.Budget))
 	if err != nil {
-		r.unknown = cmp.Or(err.Error(), "The check could not judge.")
+		r.Unknown = cmp.Or(err.Error(), "The check could not judge.")
 	}
-	r.summary = cmp.Or(summary, "The check found nothing.")
+	r.Summary = cmp.Or(summary, "The check found nothing.")
 	for _, f := range findings {
 		f.Kind, f.InForce, f.Excuse = cmp.Or(f.Kind, "violation"), nil, nil
-		f.Ops, f.Events = within(f.Ops, len(t.h.Ops)), within(f.Events, len(t.h.Events))
-		r.findings = append(r.findings, f)
+		f.Ops, f.Events = within(f.Ops, len(t.Ops)), within(f.Events, len(t.Events))
+		r.Findings = append(r.Findings, f)
 	}
 	return r
 }

@@ -153,3 +153,25 @@ func (j *judge) lacks(ops []int32) Outcome {
 	return fail("lost append", ops, "%s, without the %s that %s had appended by %s",
 		j.did(ops[0]), Brief(j.ops[ops[1]].Arg), j.who(ops[1]), j.ended(ops[1]))
 }
+
+// NothingSucceeded is why a history with no successful operation has no judgement.
+const NothingSucceeded = "No operation succeeded, so the history proves nothing."
+
+// Unjudged says in one sentence which keys got no judgement and why, or nothing if all did.
+func Unjudged(outcomes []Outcome, name func(key int) string) string {
+	first, n := -1, 0
+	for key, o := range slices.Backward(outcomes) {
+		if o.Unknown != "" {
+			first, n = key, n+1
+		}
+	}
+	switch {
+	case n == 0:
+		return ""
+	case name(first) == "":
+		return "There is no judgement, as " + outcomes[first].Unknown + "."
+	case n == 1:
+		return fmt.Sprintf("Key %s has no judgement, as %s.", name(first), outcomes[first].Unknown)
+	}
+	return fmt.Sprintf("%d of %d keys have no judgement: on key %s, %s.", n, len(outcomes), name(first), outcomes[first].Unknown)
+}

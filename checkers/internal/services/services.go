@@ -1,0 +1,32 @@
+// Package services judges replicated services: whether their answers are
+// linearizable, their updates happen once and in one order, their replicas
+// converge, and a split leaves one side in charge.
+//
+// Its key decision is that an excuse is tied to a finding's own evidence: the view
+// that forked, or the key on which the service chose differently.
+package services
+
+import (
+	"github.com/shakedown-testbed/shakedown/checkers/internal/trial"
+	"github.com/shakedown-testbed/shakedown/history"
+)
+
+// Family is the checks and excuses for replicated services.
+var Family = trial.Family{
+	Parts: []trial.Part{
+		{Check: history.Linearizable, Applies: isService, Run: checkLinearizable},
+		{Check: history.ExactlyOnce, Applies: trial.IsLedger, Run: checkLedger},
+		{Check: history.AgreedOrder, Run: checkAgreedOrder},
+		{Check: history.Converged, Run: checkConverged},
+		{Check: history.PartitionSafety, Applies: isService, Run: checkSplits},
+	},
+	Excusers: []trial.Excuser{
+		{Assumption: history.NoFalseSuspicion, Find: excuseFork},
+		{Assumption: history.Deterministic, Find: excuseNondeterminism},
+		{Assumption: history.BoundedCrashes, Find: excuseOutage},
+	},
+}
+
+func isService(plan *history.Plan) bool {
+	return trial.IsLedger(plan) || plan.Model == history.RegisterModel || plan.Model == history.LotteryModel
+}

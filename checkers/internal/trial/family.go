@@ -1,0 +1,51 @@
+package trial
+
+import (
+	"slices"
+
+	"github.com/shakedown-testbed/shakedown/history"
+)
+
+// Family is all that one package of checks has to say of a history.
+type Family struct {
+	Parts    []Part
+	Excusers []Excuser
+	// Each note is a sentence that changes no verdict, or nothing.
+	Notes []func(*Trial) string
+}
+
+// Part is a check, or the share of a check that concerns one kind of system.
+// A promise is judged by all of its check's parts that apply.
+type Part struct {
+	Check   string
+	Applies func(*history.Plan) bool // nil means always
+	Run     func(*Trial) Report
+}
+
+// Report is what one part of a check found.
+type Report struct {
+	// Summary says, in one sentence, what was verified. It is shown when there is no finding.
+	Summary string
+	// Findings need Kind, Text, At and their evidence. Judge fills in the rest.
+	Findings []history.Finding
+	// Unknown says, in one sentence, why there is no judgement, or only a partial one.
+	Unknown string
+}
+
+// Unfinished is the Unknown of a check that needs the final reads, on a run that has none.
+const Unfinished = "The run ended before its final reads."
+
+// Excuser looks for a breach of its assumption that touched the very thing a
+// finding is about. It is asked only if the promise rests on that assumption.
+type Excuser struct {
+	Assumption history.Assumption
+	Find       func(*Trial, history.Finding) *history.Excuse // Judge fills in Assumption
+}
+
+// Promises reports whether a plan's contract has a promise.
+func Promises(plan *history.Plan, check string) bool {
+	return slices.ContainsFunc(plan.Contract.Promises, func(p history.Promise) bool { return p.Check == check })
+}
+
+// IsLedger reports whether a plan's keys are ledgers.
+func IsLedger(plan *history.Plan) bool { return plan.Model == history.LedgerModel }
