@@ -68,16 +68,16 @@ linters:
           list-mode: lax
           allow:
             - github.com/shakedown-testbed/shakedown/history
+            - github.com/shakedown-testbed/shakedown/internal/formats/yamlfile
             - github.com/shakedown-testbed/shakedown/internal/seeded
-            - github.com/shakedown-testbed/shakedown/internal/textfile
-            - github.com/shakedown-testbed/shakedown/internal/yamlfile
           deny: *ours
         workloads:
           files: ["${base-path}/workloads/**", "!$test"]
           list-mode: lax
           allow:
             - github.com/shakedown-testbed/shakedown/history
-            - github.com/shakedown-testbed/shakedown/nodes
+            - github.com/shakedown-testbed/shakedown/nodes$
+            - github.com/shakedown-testbed/shakedown/nodes/agent
             - github.com/shakedown-testbed/shakedown/workloads
           deny: *ours
         checkers:
@@ -86,7 +86,25 @@ linters:
           allow:
             - github.com/shakedown-testbed/shakedown/history
             - github.com/shakedown-testbed/shakedown/checkers
-            - github.com/shakedown-testbed/shakedown/internal/jepsen
+            - github.com/shakedown-testbed/shakedown/internal/formats/jepsen
+          deny: *ours
+        # Every other folder there is a family of checks, and families do not know each other.
+        checks:
+          files: ["${base-path}/checkers/internal/**", "!${base-path}/checkers/internal/bench/**", "!${base-path}/checkers/internal/servicetest/**", "!${base-path}/checkers/internal/trial/**", "!${base-path}/checkers/internal/linear/**", "!${base-path}/checkers/internal/models/**", "!${base-path}/checkers/internal/files/**", "!${base-path}/checkers/internal/oracle/**", "!$test"]
+          list-mode: lax
+          allow:
+            - github.com/shakedown-testbed/shakedown/history
+            - github.com/shakedown-testbed/shakedown/checkers/internal/models
+            - github.com/shakedown-testbed/shakedown/checkers/internal/trial
+          deny: *ours
+        below-the-checks:
+          files: ["${base-path}/checkers/internal/trial/**", "${base-path}/checkers/internal/linear/**", "${base-path}/checkers/internal/models/**", "${base-path}/checkers/internal/files/**", "${base-path}/checkers/internal/oracle/**", "!$test"]
+          list-mode: lax
+          allow:
+            - github.com/shakedown-testbed/shakedown/history
+            - github.com/shakedown-testbed/shakedown/checkers/internal/linear
+            - github.com/shakedown-testbed/shakedown/checkers/internal/models
+            - github.com/shakedown-testbed/shakedown/internal/formats/jepsen
           deny: *ours
         store:
           files: ["${base-path}/store/**", "!$test"]
@@ -94,36 +112,112 @@ linters:
           allow: [github.com/shakedown-testbed/shakedown/history]
           deny: *ours
         reports:
-          files: ["${base-path}/reports/**", "${base-path}/internal/render/**", "!$test", "!${base-path}/internal/render/rendertest/**"]
+          files: ["${base-path}/reports/**", "!$test"]
           list-mode: lax
           allow:
             - github.com/shakedown-testbed/shakedown/history
-            - github.com/shakedown-testbed/shakedown/checkers
             - github.com/shakedown-testbed/shakedown/store
             - github.com/shakedown-testbed/shakedown/reports
-            - github.com/shakedown-testbed/shakedown/internal/experiment/result
-            - github.com/shakedown-testbed/shakedown/internal/night
+            - github.com/shakedown-testbed/shakedown/internal/formats
             - github.com/shakedown-testbed/shakedown/internal/render
-            - github.com/shakedown-testbed/shakedown/internal/shell
-            - github.com/shakedown-testbed/shakedown/internal/terminal
           deny: *ours
         testbed:
           files: ["${base-path}/testbed/**", "!$test"]
           list-mode: lax
           deny:
+            - {pkg: github.com/shakedown-testbed/shakedown/cmd, desc: commands stand on the testbed}
             - {pkg: github.com/shakedown-testbed/shakedown/reports, desc: reports come after the testbed}
             - {pkg: github.com/shakedown-testbed/shakedown/internal/render, desc: reports come after the testbed}
+        testbed-internal:
+          files: ["${base-path}/testbed/internal/**", "!$test"]
+          list-mode: lax
+          allow:
+            - github.com/shakedown-testbed/shakedown/history
+            - github.com/shakedown-testbed/shakedown/testbed/internal
+            - github.com/shakedown-testbed/shakedown/internal/seeded
+          deny: *ours
+        below-the-commands:
+          files: ["${base-path}/cmd/shakedown/internal/**", "!$test"]
+          list-mode: lax
+          deny:
+            - {pkg: github.com/shakedown-testbed/shakedown/cmd/shakedown/cli, desc: cli stands on these packages}
+        # This one holds for tests too.
+        internal:
+          files: ["${base-path}/internal/**"]
+          list-mode: lax
+          deny:
+            - {pkg: github.com/shakedown-testbed/shakedown/cmd, desc: internal is below the testbed; a test that needs it goes in tests}
+            - {pkg: github.com/shakedown-testbed/shakedown/reports, desc: internal is below the testbed; a test that needs it goes in tests}
+            - {pkg: github.com/shakedown-testbed/shakedown/testbed, desc: internal is below the testbed; a test that needs it goes in tests}
+        formats:
+          files: ["${base-path}/internal/formats/**", "${base-path}/internal/seeded/**", "!$test"]
+          list-mode: lax
+          allow:
+            - github.com/shakedown-testbed/shakedown/history
+            - github.com/shakedown-testbed/shakedown/internal/formats
+          deny: *ours
+        build:
+          files: ["${base-path}/internal/build/**", "!$test"]
+          list-mode: lax
+          allow: [github.com/shakedown-testbed/shakedown/store]
+          deny: *ours
+        render:
+          files: ["${base-path}/internal/render/**", "!$test"]
+          list-mode: lax
+          allow:
+            - github.com/shakedown-testbed/shakedown/history
+            - github.com/shakedown-testbed/shakedown/store
+            - github.com/shakedown-testbed/shakedown/internal/formats
+            - github.com/shakedown-testbed/shakedown/internal/render
+          deny: *ours
+        backends:
+          files: ["${base-path}/internal/backends/**", "!$test"]
+          list-mode: lax
+          allow:
+            - github.com/shakedown-testbed/shakedown/history
+            - github.com/shakedown-testbed/shakedown/nemesis
+            - github.com/shakedown-testbed/shakedown/nodes$
+            - github.com/shakedown-testbed/shakedown/workloads$
+            - github.com/shakedown-testbed/shakedown/internal/backends
+            - github.com/shakedown-testbed/shakedown/internal/seeded
+          deny: *ours
+        not-the-simulator:
+          files: ["${base-path}/internal/backends/**", "${base-path}/internal/servers/**", "!${base-path}/internal/backends/sim/**", "!$test"]
+          list-mode: lax
+          deny:
+            - {pkg: github.com/shakedown-testbed/shakedown/internal/backends/sim, desc: only the testbed chooses a backend}
+        not-containers:
+          files: ["${base-path}/internal/backends/**", "!${base-path}/internal/backends/docker/**", "!$test"]
+          list-mode: lax
+          deny:
+            - {pkg: github.com/shakedown-testbed/shakedown/internal/backends/docker, desc: only the testbed chooses a backend}
+        servers:
+          files: ["${base-path}/internal/servers/**", "!$test"]
+          list-mode: lax
+          allow:
+            - github.com/shakedown-testbed/shakedown/history
+            - github.com/shakedown-testbed/shakedown/nemesis
+            - github.com/shakedown-testbed/shakedown/nodes$
+            - github.com/shakedown-testbed/shakedown/internal/backends
+            - github.com/shakedown-testbed/shakedown/internal/formats
+            - github.com/shakedown-testbed/shakedown/internal/servers
+          deny: *ours
+        dev:
+          files: ["$all", "!$test", "!${base-path}/internal/dev/**"]
+          list-mode: lax
+          deny:
+            - {pkg: github.com/shakedown-testbed/shakedown/internal/dev, desc: nothing of dev goes into the product}
         server-clients:
-          files: ["$all", "!${base-path}/internal/drivers/**"]
+          files: ["$all", "!${base-path}/internal/servers/drivers/**"]
           list-mode: lax
           deny:
-            - {pkg: go.etcd.io/etcd, desc: the clients of real servers stay inside internal/drivers}
-            - {pkg: github.com/redis/go-redis, desc: the clients of real servers stay inside internal/drivers}
+            - {pkg: go.etcd.io/etcd, desc: the clients of real servers stay inside internal/servers/drivers}
+            - {pkg: github.com/redis/go-redis, desc: the clients of real servers stay inside internal/servers/drivers}
         docker-client:
-          files: ["$all", "!${base-path}/internal/docker/**"]
+          files: ["$all", "!${base-path}/internal/backends/docker/engine/**"]
           list-mode: lax
           deny:
-            - {pkg: github.com/docker/docker, desc: the Docker client stays inside internal/docker}
+            - {pkg: github.com/docker/docker, desc: the Docker client stays inside internal/backends/docker/engine}
   exclusions:
     presets: [std-error-handling]
     rules:

@@ -1,8 +1,8 @@
-.PHONY: test lint mutants bench fuzz dist
+.PHONY: test quick lint api mutants bench fuzz dist
 
 # Protocols and the simulator run on one goroutine, and their tests simulate hours: the race
 # detector would slow them tenfold and could find nothing. Every other package runs under it.
-SEQUENTIAL := /(nodes|nemesis|workloads)(/|$$)|/internal/(sim|conduct|disk|wire|seeded|experiment|mutants)$$
+SEQUENTIAL := /(nodes|nemesis|workloads)(/|$$)|/internal/(backends/(sim|conduct|disk|wire)|seeded|experiment|dev/mutants)$$
 # The race detector needs a C compiler. Without one, the tests run without it.
 RACE := $(if $(filter 1,$(shell go env CGO_ENABLED)),-race)
 
@@ -11,10 +11,21 @@ test:
 	go test -timeout 20m $(RACE) $$(go list ./... | grep -Ev '$(SEQUENTIAL)')
 	go test -C examples/raft ./...
 
+# For the edit loop. Package need says which tests -short leaves out.
+quick:
+	go test -short ./...
+	go test -C examples/raft -short ./...
+
 lint:
 	go vet ./...
 	golangci-lint run ./...
 	cd examples/raft && go vet ./... && golangci-lint run ./...
+
+# The commit of each release.
+RELEASES := 9f3f1cd
+
+api:
+	bash internal/dev/apidiff.sh $(RELEASES)
 
 mutants:
 	go run ./internal/dev/mutants

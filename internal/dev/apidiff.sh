@@ -18,7 +18,7 @@ for commit; do
 	mkdir "$scratch/$commit"
 	git archive "$commit" | tar -x -C "$scratch/$commit"
 	export_api "$scratch/$commit" "$scratch/$commit.api"
-	# It exits with 0 whatever it finds, and names each internal package that it leaves out.
+	# It exits with 0 whatever it finds, and names on standard error each internal package that it leaves out.
 	broken=$(apidiff -m -incompatible "$scratch/$commit.api" "$scratch/now" 2>"$scratch/log") || fail "$broken$(cat "$scratch/log")"
 	[ -z "$broken" ] || fail "These changes break programs that were written against $commit:"$'\n'"$broken"
 	echo "No exported name of $commit has changed incompatibly."

@@ -14,9 +14,10 @@ import (
 	"github.com/shakedown-testbed/shakedown/nodes"
 )
 
-// Need ends the test, through need.Missing, unless an engine answers.
+// Need ends the test, through need.Missing, unless an engine answers. Under -short it does not ask.
 func Need(tb testing.TB) {
 	tb.Helper()
+	need.Long(tb, "containers")
 	if err := docker.Available(tb.Context()); err != nil {
 		need.Missing(tb, "this test needs Docker: %v", err)
 	}

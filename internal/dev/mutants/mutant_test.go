@@ -5,6 +5,8 @@ import (
 	"go/token"
 	"strings"
 	"testing"
+
+	"github.com/shakedown-testbed/shakedown/internal/dev/need"
 )
 
 const root = "../../.."
@@ -27,6 +29,7 @@ func TestEveryMutantStillApplies(t *testing.T) {
 }
 
 func TestOnlyAFailureOfTheMutantsOwnCounts(t *testing.T) {
+	need.Long(t, "three builds of the program")
 	l, err := newLab(t.Context(), root)
 	if err != nil {
 		t.Fatal(err)

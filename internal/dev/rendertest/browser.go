@@ -42,6 +42,7 @@ type watch struct {
 // NewBrowser starts a browser, the size of a small laptop's, that ends with the test.
 func NewBrowser(tb testing.TB) *Browser {
 	tb.Helper()
+	need.Long(tb, "a browser")
 	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.WSURLReadTimeout(patience),
 		chromedp.ExecPath(need.Program(tb, "chromium", "chromium-browser", "google-chrome")))
 	allocator, stop := chromedp.NewExecAllocator(context.Background(), options...)

@@ -13,6 +13,7 @@ import (
 	"github.com/shakedown-testbed/shakedown/cmd/shakedown/cli"
 	"github.com/shakedown-testbed/shakedown/cmd/shakedown/internal/experiment"
 	"github.com/shakedown-testbed/shakedown/internal/dev/dockertest"
+	"github.com/shakedown-testbed/shakedown/internal/dev/need"
 	"github.com/shakedown-testbed/shakedown/testbed"
 )
 
@@ -33,6 +34,7 @@ type session struct {
 // Each line below a command must appear in its output. Runs of spaces count as
 // one, and "..." stands for any text within a line.
 func TestFindings(t *testing.T) {
+	need.Long(t, "the time to run every experiment")
 	page, err := os.ReadFile(root + "/docs/findings.md")
 	if err != nil {
 		t.Fatal(err)

@@ -12,6 +12,7 @@ import (
 )
 
 func TestImageIsLoadedOnceAndDated(t *testing.T) {
+	need.Long(t, "containers")
 	ctx := t.Context()
 	e, err := engine.Connect(ctx)
 	if err != nil {
