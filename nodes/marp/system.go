@@ -3,7 +3,7 @@
 // batch of writes from server to server and queues in each locking list; the
 // one that ranks first sends UPDATE, then COMMIT. The lists only decide whose
 // turn it is. Safety rests on the ballot that a winner takes, so a lock may be
-// broken on a mere time-out. See docs/marp.md.
+// broken on a mere time-out. See docs/protocols/marp.md.
 package marp
 
 import (

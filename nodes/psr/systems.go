@@ -3,7 +3,7 @@
 // Agent Systems": psr-c, psr-n and psr-d. The three are one replica that
 // differs only in how a request reaches its executor. All recovery is left to
 // the view change beneath it, after which each replica submits again whatever
-// it was asked and does not find in the state. See docs/psr.md.
+// it was asked and does not find in the state. See docs/protocols/psr.md.
 package psr
 
 import (

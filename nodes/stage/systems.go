@@ -4,7 +4,7 @@
 // members, and runs, votes, then replicates. Every stage is a consensus of its
 // own, and no member forgets a stage before it knows the winner and that the
 // next stage is safe, so neither time-outs nor the order of stages bear on
-// safety. See docs/stage-replication.md.
+// safety. See docs/protocols/stage-replication.md.
 package stage
 
 import (

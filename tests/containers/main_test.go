@@ -1,3 +1,5 @@
+// Package containers_test runs Go nodes in containers through the whole product.
+// It gives real commands, so that it can signal and kill their controllers.
 package containers_test
 
 import (

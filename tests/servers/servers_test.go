@@ -1,3 +1,5 @@
+// Package servers_test runs real servers from system files through the testbed,
+// and judges by what a user would see: the stored run and its verdict.
 package servers_test
 
 import (
