@@ -146,9 +146,9 @@ linters:
           files: ["${base-path}/internal/**"]
           list-mode: lax
           deny:
-            - {pkg: github.com/shakedown-testbed/shakedown/cmd, desc: internal is below the testbed; a test that needs it goes in tests}
-            - {pkg: github.com/shakedown-testbed/shakedown/reports, desc: internal is below the testbed; a test that needs it goes in tests}
-            - {pkg: github.com/shakedown-testbed/shakedown/testbed, desc: internal is below the testbed; a test that needs it goes in tests}
+            - {pkg: github.com/shakedown-testbed/shakedown/cmd, desc: internal is below the testbed; a test that needs it goes in cmd/shakedown/internal/e2e}
+            - {pkg: github.com/shakedown-testbed/shakedown/reports, desc: internal is below the testbed; a test that needs it goes in cmd/shakedown/internal/e2e}
+            - {pkg: github.com/shakedown-testbed/shakedown/testbed, desc: internal is below the testbed; a test that needs it goes in cmd/shakedown/internal/e2e}
         formats:
           files: ["${base-path}/internal/formats/**", "${base-path}/internal/seeded/**", "!$test"]
           list-mode: lax

@@ -11,7 +11,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/shakedown-testbed/shakedown/internal/backends/output"
+	"github.com/shakedown-testbed/shakedown/internal/backends/logs"
 )
 
 const (
@@ -93,7 +93,7 @@ func (s *server) testReady(ctx context.Context) error {
 
 func (s *server) testCommand(ctx context.Context) error {
 	var all strings.Builder
-	said := output.New(func(line string) { all.WriteString(line + "\n") })
+	said := logs.New(func(line string) { all.WriteString(line + "\n") })
 	status, err := s.container.Exec(ctx, s.Ready.Command, &said.Stdout, &said.Stderr)
 	said.Flush()
 	switch {

@@ -11,7 +11,7 @@ import (
 	"time"
 
 	"github.com/shakedown-testbed/shakedown/internal/backends/docker/engine"
-	"github.com/shakedown-testbed/shakedown/internal/backends/output"
+	"github.com/shakedown-testbed/shakedown/internal/backends/logs"
 	"github.com/shakedown-testbed/shakedown/internal/servers/sysfile"
 )
 
@@ -37,7 +37,7 @@ type server struct {
 
 // life is one run of a server's process.
 type life struct {
-	output *output.Log
+	output *logs.Log
 	logged atomic.Bool   // it has printed what Ready.Log waits for
 	doomed atomic.Bool   // a kill has been asked for
 	gone   chan struct{} // closed once it has exited, and all news of it has been posted
@@ -100,7 +100,7 @@ func archive(files []sysfile.Content) (*bytes.Buffer, error) {
 
 func (s *server) start(ctx context.Context) error {
 	l := &life{gone: make(chan struct{})}
-	l.output = output.New(func(line string) {
+	l.output = logs.New(func(line string) {
 		if s.Ready.Log != "" && strings.Contains(line, s.Ready.Log) {
 			l.logged.Store(true)
 		}

@@ -12,7 +12,7 @@ import (
 	"github.com/shakedown-testbed/shakedown/internal/backends/docker/node"
 	"github.com/shakedown-testbed/shakedown/internal/backends/docker/sidecar"
 	"github.com/shakedown-testbed/shakedown/internal/backends/eventloop"
-	"github.com/shakedown-testbed/shakedown/internal/backends/output"
+	"github.com/shakedown-testbed/shakedown/internal/backends/logs"
 	"github.com/shakedown-testbed/shakedown/internal/backends/wire"
 )
 
@@ -22,7 +22,7 @@ const dialEvery = 10 * time.Millisecond
 type process struct {
 	*member
 	attached *engine.Attachment
-	output   *output.Log
+	output   *logs.Log
 	conn     net.Conn
 	orders   *eventloop.Mailbox[node.Order]
 	// clocks has a channel for each clock order, in order, to close when it is confirmed.
@@ -42,7 +42,7 @@ func (m *member) launch(ctx context.Context) (p *process, err error) {
 		member: m, orders: eventloop.NewMailbox[node.Order](), clocks: eventloop.NewMailbox[chan struct{}](),
 		silent: make(chan struct{}), gone: make(chan struct{}),
 	}
-	p.output = output.New(func(line string) { c.Post(func() { c.Conductor.Log(m.pod.Node, line) }) })
+	p.output = logs.New(func(line string) { c.Post(func() { c.Conductor.Log(m.pod.Node, line) }) })
 	if p.attached, err = m.container.Attach(ctx, &p.output.Stdout, &p.output.Stderr); err != nil {
 		return nil, err
 	}

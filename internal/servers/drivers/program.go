@@ -10,7 +10,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/shakedown-testbed/shakedown/internal/backends/output"
+	"github.com/shakedown-testbed/shakedown/internal/backends/logs"
 )
 
 const (
@@ -28,13 +28,13 @@ type program struct {
 	cmd     *exec.Cmd
 	stdin   io.WriteCloser
 	stdout  *io.PipeReader
-	stderr  *output.Log
+	stderr  *logs.Log
 	readErr error // set before lines is closed
 	exited  chan struct{}
 }
 
 func startProgram(cmd *exec.Cmd, log func(string)) (p *program, err error) {
-	p = &program{cmd: cmd, lines: make(chan []byte), stderr: output.New(log), exited: make(chan struct{})}
+	p = &program{cmd: cmd, lines: make(chan []byte), stderr: logs.New(log), exited: make(chan struct{})}
 	var feed *io.PipeWriter
 	p.stdout, feed = io.Pipe()
 	cmd.Stdout, cmd.Stderr, cmd.WaitDelay = feed, &p.stderr.Stderr, lastOutput

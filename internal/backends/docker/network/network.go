@@ -22,7 +22,7 @@ import (
 	"github.com/shakedown-testbed/shakedown/internal/backends/docker/engine"
 	"github.com/shakedown-testbed/shakedown/internal/backends/docker/link"
 	"github.com/shakedown-testbed/shakedown/internal/backends/docker/sidecar"
-	"github.com/shakedown-testbed/shakedown/internal/backends/output"
+	"github.com/shakedown-testbed/shakedown/internal/backends/logs"
 )
 
 // The labels on all that a Network creates. Their names are fixed, since a sweep
@@ -51,7 +51,7 @@ type Pod struct {
 	Sidecar *sidecar.Client
 
 	container *engine.Container
-	stderr    *output.Log
+	stderr    *logs.Log
 }
 
 // inUse holds the IDs of this process's Networks until their removal has been tried.
@@ -75,7 +75,7 @@ func (n *Network) Build(ctx context.Context, nodes int, spec engine.Spec, place 
 		return err
 	}
 	for id := range history.AllNodes(nodes).All() {
-		n.Pods = append(n.Pods, &Pod{Node: id, stderr: output.New(func(string) {})})
+		n.Pods = append(n.Pods, &Pod{Node: id, stderr: logs.New(func(string) {})})
 	}
 	if err := n.each(ctx, func(ctx context.Context, pod *Pod) error {
 		if err := n.startSidecar(ctx, pod, spec); err != nil {

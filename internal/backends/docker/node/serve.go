@@ -16,7 +16,7 @@ import (
 	"github.com/shakedown-testbed/shakedown/history"
 	"github.com/shakedown-testbed/shakedown/internal/backends/disk"
 	"github.com/shakedown-testbed/shakedown/internal/backends/eventloop"
-	"github.com/shakedown-testbed/shakedown/internal/backends/output"
+	"github.com/shakedown-testbed/shakedown/internal/backends/logs"
 	"github.com/shakedown-testbed/shakedown/internal/backends/wire"
 	"github.com/shakedown-testbed/shakedown/internal/seeded"
 	"github.com/shakedown-testbed/shakedown/nodes"
@@ -37,7 +37,7 @@ type process struct {
 	inbox   *eventloop.Mailbox[input]
 	network *network
 	reports *reporter
-	log     *output.Log
+	log     *logs.Log
 
 	outbox   outbox
 	recorded int64
@@ -86,7 +86,7 @@ func Serve(find func(system string) (nodes.System, bool)) error {
 	p.config, p.codec = boot.Config, wire.New(system.Messages)
 	p.rng = seeded.Stream(boot.Seed, "node", int(boot.Config.Self), boot.Life)
 	p.clock = newClock(func() time.Duration { return eventloop.Uptime() - boot.Origin }, boot.Clock)
-	p.log = output.New(func(line string) { p.reports.queue(Report{Log: &line}) })
+	p.log = logs.New(func(line string) { p.reports.queue(Report{Log: &line}) })
 	p.armed.Store(&boot.Armed)
 	p.fatal, p.tails = boot.Fatal, seeded.Stream(boot.Seed, "tails", int(boot.Config.Self), boot.Life)
 	if p.disk, err = openDisk(journalPath, p.broken); err != nil {

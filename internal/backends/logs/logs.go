@@ -1,7 +1,7 @@
-// Package output turns what a container prints into log lines. A flood costs
+// Package logs turns what a container prints into log lines. A flood costs
 // bounded memory and a bounded share of the history, and cannot hide the
 // panic that follows it.
-package output
+package logs
 
 import (
 	"bytes"

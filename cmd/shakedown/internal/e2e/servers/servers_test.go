@@ -127,7 +127,7 @@ func TestRedisSentinelLosesWrites(t *testing.T) {
 
 func TestPythonExample(t *testing.T) {
 	prepare(t, "redis-server", "python3")
-	spec := testbed.Spec{System: "../../examples/python/system.yaml", Nodes: 2, Duration: 4 * time.Second}
+	spec := testbed.Spec{System: "../../../../../examples/python/system.yaml", Nodes: 2, Duration: 4 * time.Second}
 	r := run(t, spec, "faults: [{kind: kill, node: leader, at: 2s, for: 200ms}]", history.Passed)
 	wantAimed(t, r.History)
 	if len(r.Result.Notes) > 0 {

@@ -11,7 +11,7 @@ import (
 	"testing"
 )
 
-var root = os.DirFS("../..")
+var root = os.DirFS("../../..")
 
 func read(t *testing.T, name string) string {
 	t.Helper()
