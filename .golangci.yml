@@ -52,7 +52,9 @@ linters:
           list-mode: lax
           allow:
             - github.com/shakedown-testbed/shakedown/history
-            - github.com/shakedown-testbed/shakedown/nodes
+            - github.com/shakedown-testbed/shakedown/nodes$
+            - github.com/shakedown-testbed/shakedown/nodes/agent
+            - github.com/shakedown-testbed/shakedown/nodes/internal
           deny: *ours
         protocols-do-no-io:
           files: ["${base-path}/nodes/**", "!$test"]
@@ -62,6 +64,8 @@ linters:
             - {pkg: net, desc: protocols touch the world only through Env}
             - {pkg: log, desc: protocols log through Env}
             - {pkg: sync, desc: a node has no goroutines}
+            - {pkg: syscall, desc: protocols touch the world only through Env}
+            - {pkg: math/rand$, desc: protocols take randomness from Env}
             - {pkg: crypto/rand, desc: protocols take randomness from Env}
         nemesis:
           files: ["${base-path}/nemesis/**", "!$test"]
@@ -89,11 +93,13 @@ linters:
             - github.com/shakedown-testbed/shakedown/internal/formats/jepsen
           deny: *ours
         # Every other folder there is a family of checks, and families do not know each other.
+        # A package that serves them, as models does, belongs in the next rule.
         checks:
           files: ["${base-path}/checkers/internal/**", "!${base-path}/checkers/internal/bench/**", "!${base-path}/checkers/internal/servicetest/**", "!${base-path}/checkers/internal/trial/**", "!${base-path}/checkers/internal/linear/**", "!${base-path}/checkers/internal/models/**", "!${base-path}/checkers/internal/files/**", "!${base-path}/checkers/internal/oracle/**", "!$test"]
           list-mode: lax
           allow:
             - github.com/shakedown-testbed/shakedown/history
+            - github.com/shakedown-testbed/shakedown/checkers/internal/linear
             - github.com/shakedown-testbed/shakedown/checkers/internal/models
             - github.com/shakedown-testbed/shakedown/checkers/internal/trial
           deny: *ours
@@ -141,12 +147,23 @@ linters:
           list-mode: lax
           deny:
             - {pkg: github.com/shakedown-testbed/shakedown/cmd/shakedown/cli, desc: cli stands on these packages}
+        nightly:
+          files: ["${base-path}/cmd/shakedown/internal/nightly/**", "!$test"]
+          list-mode: lax
+          deny:
+            - {pkg: github.com/shakedown-testbed/shakedown/cmd/shakedown/internal/experiment, desc: nights and experiments do not know each other}
+        experiment:
+          files: ["${base-path}/cmd/shakedown/internal/experiment/**", "!$test"]
+          list-mode: lax
+          deny:
+            - {pkg: github.com/shakedown-testbed/shakedown/cmd/shakedown/internal/nightly, desc: nights and experiments do not know each other}
         # This one holds for tests too.
         internal:
           files: ["${base-path}/internal/**"]
           list-mode: lax
           deny:
             - {pkg: github.com/shakedown-testbed/shakedown/cmd, desc: internal is below the testbed; a test that needs it goes in cmd/shakedown/internal/e2e}
+            - {pkg: github.com/shakedown-testbed/shakedown/checkers, desc: internal is below the checkers}
             - {pkg: github.com/shakedown-testbed/shakedown/reports, desc: internal is below the testbed; a test that needs it goes in cmd/shakedown/internal/e2e}
             - {pkg: github.com/shakedown-testbed/shakedown/testbed, desc: internal is below the testbed; a test that needs it goes in cmd/shakedown/internal/e2e}
         formats:
@@ -185,12 +202,25 @@ linters:
           files: ["${base-path}/internal/backends/**", "${base-path}/internal/servers/**", "!${base-path}/internal/backends/sim/**", "!$test"]
           list-mode: lax
           deny:
-            - {pkg: github.com/shakedown-testbed/shakedown/internal/backends/sim, desc: only the testbed chooses a backend}
+            - {pkg: github.com/shakedown-testbed/shakedown/internal/backends/sim$, desc: only the testbed chooses a backend}
         not-containers:
           files: ["${base-path}/internal/backends/**", "!${base-path}/internal/backends/docker/**", "!$test"]
           list-mode: lax
           deny:
             - {pkg: github.com/shakedown-testbed/shakedown/internal/backends/docker, desc: only the testbed chooses a backend}
+        inside-containers:
+          files: ["${base-path}/internal/backends/docker/link/**", "${base-path}/internal/backends/docker/node/**", "${base-path}/internal/backends/docker/sidecar/**", "!$test"]
+          list-mode: lax
+          deny:
+            - {pkg: github.com/shakedown-testbed/shakedown/internal/backends/docker/controller, desc: that is for the host}
+            - {pkg: github.com/shakedown-testbed/shakedown/internal/backends/docker/engine, desc: that is for the host}
+            - {pkg: github.com/shakedown-testbed/shakedown/internal/backends/docker/image, desc: that is for the host}
+            - {pkg: github.com/shakedown-testbed/shakedown/internal/backends/docker/network, desc: that is for the host}
+        below-the-conductor:
+          files: ["${base-path}/internal/backends/disk/**", "${base-path}/internal/backends/eventloop/**", "${base-path}/internal/backends/logs/**", "${base-path}/internal/backends/wire/**", "!$test"]
+          list-mode: lax
+          deny:
+            - {pkg: github.com/shakedown-testbed/shakedown/internal/backends/conduct, desc: these parts know nothing of a run}
         servers:
           files: ["${base-path}/internal/servers/**", "!$test"]
           list-mode: lax
@@ -200,6 +230,7 @@ linters:
             - github.com/shakedown-testbed/shakedown/nodes$
             - github.com/shakedown-testbed/shakedown/internal/backends
             - github.com/shakedown-testbed/shakedown/internal/formats
+            - github.com/shakedown-testbed/shakedown/internal/seeded
             - github.com/shakedown-testbed/shakedown/internal/servers
           deny: *ours
         dev:

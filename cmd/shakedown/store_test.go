@@ -10,7 +10,6 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"slices"
 	"strings"
 	"syscall"
 	"testing"
@@ -27,7 +26,6 @@ type shelf struct {
 	t      *testing.T
 	dir    string
 	prefix []string // the command line, up to shakedown's arguments
-	env    []string
 	user   *syscall.Credential
 }
 
@@ -45,7 +43,7 @@ func (s *shelf) must(err error) {
 func (s *shelf) command(args string) *exec.Cmd {
 	cmd := exec.CommandContext(s.t.Context(), s.prefix[0], append(s.prefix[1:], strings.Fields(args)...)...)
 	cmd.Dir, cmd.SysProcAttr = s.dir, &syscall.SysProcAttr{Credential: s.user}
-	cmd.Env = slices.Concat(os.Environ(), []string{"SHAKEDOWN_STORE=" + s.dir, "GORACE=atexit_sleep_ms=0"}, s.env)
+	cmd.Env = append(os.Environ(), "SHAKEDOWN_STORE="+s.dir, "GORACE=atexit_sleep_ms=0")
 	return cmd
 }
 

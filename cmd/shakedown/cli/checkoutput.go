@@ -49,6 +49,12 @@ func fileOutputOf(path string, j *checkers.FileJudgement) fileOutput {
 	return out
 }
 
+// unreadOutput is the JSON of check, for a file that could not be judged.
+type unreadOutput struct {
+	File  string `json:"file"`
+	Error string `json:"error"`
+}
+
 // printFile prints the judgement of a file, or else the reason that there is none.
 func (a *app) printFile(path string, j *checkers.FileJudgement, reason error) error {
 	if reason != nil {
@@ -56,10 +62,7 @@ func (a *app) printFile(path string, j *checkers.FileJudgement, reason error) er
 		if !a.json {
 			return nil
 		}
-		return a.printJSON(struct {
-			File  string `json:"file"`
-			Error string `json:"error"`
-		}{path, reason.Error()})
+		return a.printJSON(unreadOutput{path, reason.Error()})
 	}
 	out := fileOutputOf(path, j)
 	for _, warning := range out.Warnings {

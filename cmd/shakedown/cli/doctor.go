@@ -15,6 +15,13 @@ import (
 
 func init() { commands = append(commands, (*app).doctorCommand) }
 
+// diagnosisOutput is a line of the JSON of doctor.
+type diagnosisOutput struct {
+	Name   string `json:"name"`
+	OK     bool   `json:"ok"`
+	Detail string `json:"detail"`
+}
+
 func (a *app) doctorCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "doctor",
@@ -33,11 +40,7 @@ func (a *app) doctorCommand() *cobra.Command {
 				if !a.json {
 					continue
 				}
-				if err := a.printJSON(struct {
-					Name   string `json:"name"`
-					OK     bool   `json:"ok"`
-					Detail string `json:"detail"`
-				}{d.Name, d.OK, d.Detail}); err != nil {
+				if err := a.printJSON(diagnosisOutput{d.Name, d.OK, d.Detail}); err != nil {
 					return err
 				}
 			}

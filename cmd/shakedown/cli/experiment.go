@@ -85,6 +85,12 @@ func (a *app) experimentPath(given, name string) (string, error) {
 	return given, nil
 }
 
+// experimentOutput is the JSON of experiment.
+type experimentOutput struct {
+	*result.Result
+	Page string `json:"page,omitempty"`
+}
+
 // showExperiment prints the result even if the page cannot be written.
 func (a *app) showExperiment(r *result.Result, path string) error {
 	pageErr := harness(writePage(path, func(w io.Writer) error { return experiment.WritePage(w, r) }))
@@ -92,10 +98,7 @@ func (a *app) showExperiment(r *result.Result, path string) error {
 		path = ""
 	}
 	if a.json {
-		err := a.printJSON(struct {
-			*result.Result
-			Page string `json:"page,omitempty"`
-		}{r, path})
+		err := a.printJSON(experimentOutput{r, path})
 		if err != nil {
 			return err
 		}

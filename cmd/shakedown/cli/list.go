@@ -73,6 +73,17 @@ func builtinSystem(name string) nodes.System {
 	return nodes.System{Name: name}
 }
 
+// systemOutput is the JSON of list, for one system.
+type systemOutput struct {
+	System    string              `json:"system"`
+	About     string              `json:"about"`
+	Workloads []string            `json:"workloads"`
+	Options   []nodes.Option      `json:"options"`
+	Promises  []history.Promise   `json:"promises"`
+	Faults    []history.FaultKind `json:"default_faults"`
+	Marks     []nodes.Mark        `json:"marks"`
+}
+
 func (a *app) printSystem(plan *history.Plan, withMarks bool) error {
 	system := builtinSystem(plan.System)
 	if plan.File != nil {
@@ -83,15 +94,7 @@ func (a *app) printSystem(plan *history.Plan, withMarks bool) error {
 		system = file.System
 	}
 	if a.json {
-		return a.printJSON(struct {
-			System    string              `json:"system"`
-			About     string              `json:"about"`
-			Workloads []string            `json:"workloads"`
-			Options   []nodes.Option      `json:"options"`
-			Promises  []history.Promise   `json:"promises"`
-			Faults    []history.FaultKind `json:"default_faults"`
-			Marks     []nodes.Mark        `json:"marks"`
-		}{system.Name, system.About, system.Workloads, system.Options, plan.Contract.Promises, plan.Contract.Faults, system.Marks})
+		return a.printJSON(systemOutput{system.Name, system.About, system.Workloads, system.Options, plan.Contract.Promises, plan.Contract.Faults, system.Marks})
 	}
 	fmt.Fprintf(a.out, "%s: %s\n", system.Name, system.About)
 	rows := [][]string{
@@ -144,11 +147,14 @@ func joinNames[S ~string](names []S) string {
 	return cmp.Or(strings.Join(texts, ", "), "none")
 }
 
+// faultsOutput is the last line of the JSON of list.
+type faultsOutput struct {
+	Faults []nemesis.Kind `json:"faults"`
+}
+
 func (a *app) printFaultKinds() error {
 	if a.json {
-		return a.printJSON(struct {
-			Faults []nemesis.Kind `json:"faults"`
-		}{nemesis.Kinds()})
+		return a.printJSON(faultsOutput{nemesis.Kinds()})
 	}
 	var rows [][]string
 	for _, kind := range nemesis.Kinds() {

@@ -17,6 +17,14 @@ const maxAttempts = 1000
 
 func init() { commands = append(commands, (*app).replayCommand) }
 
+// replayOutput is the JSON of replay.
+type replayOutput struct {
+	runOutput
+	Attempts   int  `json:"attempts"`
+	Reproduced int  `json:"reproduced"`
+	Exact      bool `json:"exact"`
+}
+
 func (a *app) replayCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "replay RUN",
@@ -58,12 +66,7 @@ digest. Containers repeat only the plan, so a finding may take several attempts.
 			fmt.Fprintf(a.out, "%s\n\n", describeReplay(original, replayed))
 		}
 		output, reportErr := a.withReport(replayed.Run)
-		object := struct {
-			runOutput
-			Attempts   int  `json:"attempts"`
-			Reproduced int  `json:"reproduced"`
-			Exact      bool `json:"exact"`
-		}{output, replayed.Attempts, replayed.Reproduced, replayed.Exact}
+		object := replayOutput{output, replayed.Attempts, replayed.Reproduced, replayed.Exact}
 		return a.conclude(replayed.Run.Result.Verdict, errors.Join(err, reportErr, a.printRun(replayed.Run, object, output.Report)))
 	}
 	return cmd

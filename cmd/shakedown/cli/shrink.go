@@ -109,6 +109,16 @@ func sizeOf(h *history.History) planSize {
 	return planSize{len(h.Plan.Faults), len(h.Plan.Clients), h.WorkloadOps(), h.Plan.Duration.Seconds()}
 }
 
+// shrinkOutput is the JSON of shrink.
+type shrinkOutput struct {
+	runOutput
+	Schedule string   `json:"schedule"`
+	Before   planSize `json:"before"`
+	After    planSize `json:"after"`
+	Attempts int      `json:"attempts"`
+	Minimal  bool     `json:"minimal"`
+}
+
 func (a *app) printShrunk(original *store.Run, s testbed.Shrunk) error {
 	before, after := sizeOf(original.History), sizeOf(s.Run.History)
 	if !a.json {
@@ -122,13 +132,6 @@ func (a *app) printShrunk(original *store.Run, s testbed.Shrunk) error {
 		fmt.Fprintf(a.out, "Schedule: %s\n\n", terminal.Printable(s.Schedule))
 	}
 	output, err := a.withReport(s.Run)
-	object := struct {
-		runOutput
-		Schedule string   `json:"schedule"`
-		Before   planSize `json:"before"`
-		After    planSize `json:"after"`
-		Attempts int      `json:"attempts"`
-		Minimal  bool     `json:"minimal"`
-	}{output, s.Schedule, before, after, s.Attempts, s.Minimal}
+	object := shrinkOutput{output, s.Schedule, before, after, s.Attempts, s.Minimal}
 	return errors.Join(err, a.printRun(s.Run, object, output.Report))
 }

@@ -1,0 +1,2 @@
+faults:
+  - {kind: agent-crash, at: 1s, mark: nap.action.begun, times: 2}
