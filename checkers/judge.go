@@ -1,6 +1,6 @@
 // Package checkers turns a history into a verdict. It knows no protocol's
-// code and never looks at the faults that were planned: what was promised is
-// in the plan's contract, and whether an assumption broke is read from what
+// code and never takes a planned fault for one that happened: what was promised
+// is in the plan's contract, and whether an assumption broke is read from what
 // was recorded.
 package checkers
 
