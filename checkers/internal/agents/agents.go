@@ -7,7 +7,6 @@ package agents
 
 import (
 	"fmt"
-	"slices"
 
 	"github.com/shakedown-testbed/shakedown/checkers/internal/trial"
 	"github.com/shakedown-testbed/shakedown/history"
@@ -33,9 +32,7 @@ func isAgents(plan *history.Plan) bool { return plan.Model == history.AgentModel
 
 // recovers reports whether a system replaces failed actions by their
 // recoveries. One that does not runs steps tentatively, and commits one run of each.
-func recovers(plan *history.Plan) bool {
-	return slices.ContainsFunc(plan.Contract.Promises, func(p history.Promise) bool { return p.Check == history.Actions })
-}
+func recovers(plan *history.Plan) bool { return trial.Promises(plan, history.Actions) }
 
 // noteAgentPanics tells of bugs in agents' own code, which a protocol recovers from in silence.
 func noteAgentPanics(t *trial.Trial) string {

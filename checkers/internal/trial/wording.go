@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/shakedown-testbed/shakedown/checkers/internal/models"
 	"github.com/shakedown-testbed/shakedown/history"
 )
 
@@ -11,12 +12,7 @@ import (
 func At(t time.Duration) string { return fmt.Sprintf("%.2fs", t.Seconds()) }
 
 // Count prints "1 node" or "3 nodes".
-func Count(n int, noun string) string {
-	if n == 1 {
-		return "1 " + noun
-	}
-	return fmt.Sprintf("%d %ss", n, noun)
-}
+func Count(n int, noun string) string { return models.Count(n, noun) }
 
 // NameOp names an operation, as in "c3's append 7 on key 12".
 func NameOp(op *history.Op) string {
