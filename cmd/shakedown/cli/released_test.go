@@ -86,7 +86,7 @@ func TestReleasedNamesAreStillThere(t *testing.T) {
 	must(t, os.CopyFS(dir, os.DirFS(filepath.Dir(file))))
 	t.Chdir(dir)
 	t.Setenv("DOCKER_HOST", emptyEngine(t))
-	for _, name := range []string{"DOCKER_CERT_PATH", "DOCKER_TLS_VERIFY", "SHAKEDOWN_STORE", indexVariable} {
+	for _, name := range []string{"DOCKER_API_VERSION", "DOCKER_CERT_PATH", "DOCKER_TLS_VERIFY", "SHAKEDOWN_STORE", indexVariable} {
 		t.Setenv(name, "")
 	}
 
