@@ -33,9 +33,10 @@ func (a *app) nightlyCommand() *cobra.Command {
 		Long: `Share a stretch of time among the cases of a suite, and show what is new.
 
 Without a suite file, the default suite tests every built-in system on both
-backends. DIR gets index.html, junit.xml and summary.json, even after Ctrl-C.`,
+backends. DIR gets index.html, junit.xml and summary.json, even after Ctrl-C.
+Until the night ends, they say that it has no result.`,
 		Example: `  shakedown nightly --for 8h --out site
-  shakedown nightly suite.yaml --for 1h --seed 20261221 --shard 3/8 --out shard-3
+  shakedown nightly suite.yaml --for 1h --night 2026-12-21 --shard 3/8 --out shard-3
   shakedown nightly --print-suite > suite.yaml`,
 		Args: cobra.MaximumNArgs(1),
 	}
@@ -44,6 +45,7 @@ backends. DIR gets index.html, junit.xml and summary.json, even after Ctrl-C.`,
 	cmd.Flags().StringVar(&o.Out, "out", "", "the `DIR` to write the site, the JUnit file and the summary in")
 	seed := cmd.Flags().String("seed", "", "the `number` from which each case counts its seeds (default: one is drawn and printed)")
 	shard := cmd.Flags().String("shard", "", "take share `I/N` of the seeds, I from 0; given as /N, I comes from "+indexVariable)
+	cmd.Flags().StringVar(&o.Name, "night", "", "a `NAME` that all shards of this night share, and no other night, such as the CI run's id")
 	printSuite := cmd.Flags().Bool("print-suite", false, "print the default suite, and run nothing")
 	jobs := addJobsFlag(cmd)
 	a.addNodeBinaryFlag(cmd)
@@ -59,7 +61,7 @@ backends. DIR gets index.html, junit.xml and summary.json, even after Ctrl-C.`,
 		}
 		o.Shard, o.Shards, shardErr = a.parseShard(*shard)
 		suite, suiteErr := nightly.ReadSuite(strings.Join(args, ""))
-		for _, err := range []error{suiteErr, checkOut(o.Out), seedErr, shardErr, checkFor(cmd, o.For), checkJobs(cmd, *jobs)} {
+		for _, err := range []error{suiteErr, checkOut(o.Out), checkNight(cmd, o.Name), seedErr, shardErr, checkFor(cmd, o.For), checkJobs(cmd, *jobs)} {
 			if err != nil {
 				return err
 			}
@@ -81,28 +83,40 @@ backends. DIR gets index.html, junit.xml and summary.json, even after Ctrl-C.`,
 
 func (a *app) mergeCommand() *cobra.Command {
 	cmd := &cobra.Command{
-		Use:     "merge DIR... --out DIR",
-		Short:   "Join the shards of a night into one site, JUnit file and summary",
-		Example: "  shakedown merge shard-* --out site",
+		Use:   "merge DIR... --out DIR",
+		Short: "Join the shards of a night into one site, JUnit file and summary",
+		Long: `Join the shards of a night into one site, JUnit file and summary.
+
+A shard that did not finish, or that an earlier night left behind, counts as
+missing. To tell those for certain, give nightly and merge the same --night.`,
+		Example: `  shakedown merge shard-* --out site
+  shakedown merge shard-* --night 2026-12-21 --out site`,
 	}
-	out := cmd.Flags().String("out", "", "the `DIR` to write in")
-	cmd.RunE = func(_ *cobra.Command, dirs []string) error {
+	var o nightly.MergeOptions
+	cmd.Flags().StringVar(&o.Out, "out", "", "the `DIR` to write in")
+	cmd.Flags().StringVar(&o.Name, "night", "", "count only the shards that were given this `NAME`, however old")
+	cmd.Flags().DurationVar(&o.MaxAge, "max-age", 12*time.Hour, "without --night, a shard is stale if no shard ran for this long after it; 0 is no limit")
+	cmd.RunE = func(cmd *cobra.Command, dirs []string) error {
 		if len(dirs) == 0 {
 			return fmt.Errorf("DIR is missing: the form is %s", cmd.UseLine())
 		}
-		if err := checkOut(*out); err != nil {
+		if o.MaxAge < 0 {
+			return fmt.Errorf("--max-age is %v: give a time such as 12h, or 0 for no limit", o.MaxAge)
+		}
+		if err := errors.Join(checkOut(o.Out), checkNight(cmd, o.Name)); err != nil {
 			return err
 		}
 		for _, dir := range dirs {
-			if sameFile(dir, *out) {
-				return fmt.Errorf("%s is one of the shards, and would be overwritten: give another folder with --out", *out)
+			if sameFile(dir, o.Out) {
+				return fmt.Errorf("%s is one of the shards, and would be overwritten: give another folder with --out", o.Out)
 			}
 		}
-		n, err := nightly.Merge(dirs, *out, a.store)
+		o.Store = a.store
+		n, err := nightly.Merge(dirs, o)
 		if n == nil {
 			return err
 		}
-		return a.concludeNight(n, *out, err)
+		return a.concludeNight(n, o.Out, err)
 	}
 	return cmd
 }
@@ -110,6 +124,14 @@ func (a *app) mergeCommand() *cobra.Command {
 func checkOut(dir string) error {
 	if dir == "" {
 		return errors.New("--out is missing: give the folder to write in, such as --out site")
+	}
+	return nil
+}
+
+// checkNight catches a variable that was not set, which would turn the name off in silence.
+func checkNight(cmd *cobra.Command, name string) error {
+	if cmd.Flags().Changed("night") && strings.TrimSpace(name) == "" {
+		return errors.New("--night is empty: give a name that no other night has, such as the CI run's id")
 	}
 	return nil
 }
@@ -159,7 +181,12 @@ func (a *app) concludeNight(n *summary.Night, out string, err error) error {
 		return exitError{worseExit(code, exitHarness), err}
 	case len(n.Missing) > 0:
 		missing := strings.ReplaceAll(strings.Trim(fmt.Sprint(n.Missing), "[]"), " ", ", ")
-		return exitError{code, fmt.Errorf("missing shard %s of %d: run each with --shard I/%d, and merge again", missing, n.ShardCount, n.ShardCount)}
+		var causes []error
+		for _, left := range n.LeftOut {
+			causes = append(causes, fmt.Errorf("%s %s", left.Folder, left.Reason))
+		}
+		remedy := fmt.Errorf("missing shard %s of %d: run each with --shard I/%d, and merge again", missing, n.ShardCount, n.ShardCount)
+		return exitError{code, errors.Join(append(causes, remedy)...)}
 	}
 	return exit(code)
 }

@@ -29,16 +29,50 @@ type Night struct {
 	// Interrupted reports that the night was stopped before its time.
 	Interrupted bool `json:"interrupted,omitempty"`
 
+	// Name is what --night called it.
+	Name string `json:"night,omitempty"`
+	// Build is the program's hash, and Platform its system and processor, such as linux/amd64.
+	Build    string `json:"build,omitempty"`
+	Platform string `json:"platform,omitempty"`
+	// Unfinished says why there is no result. Such a record holds the place of
+	// one, so that an earlier night's is not taken for it. Leftovers are that night's files.
+	Unfinished string   `json:"unfinished,omitempty"`
+	Leftovers  []string `json:"leftover_files,omitempty"`
+
 	// The seeds were split into ShardCount shards. This record holds Shards, and lacks Missing.
 	ShardCount int   `json:"shard_count"`
 	Shards     []int `json:"shards"`
 	Missing    []int `json:"missing_shards,omitempty"`
+	// Parts are the runs of nightly that it is made of, earliest first. The first release wrote none.
+	Parts []Part `json:"parts,omitempty"`
+	// LeftOut are the folders that a merge did not count, and Notes what else it noticed.
+	LeftOut []LeftOut `json:"left_out,omitempty"`
+	Notes   []string  `json:"notes,omitempty"`
 
 	Cases []Case `json:"cases"`
 	// Unreached lists, for each system, the marks that none of its cases reached.
 	Unreached map[string][]string `json:"unreached_marks"`
 	// Trend has the earlier nights of this suite that the store remembers, oldest first, and then this one.
 	Trend []Point `json:"trend"`
+}
+
+// Part is one run of one shard.
+type Part struct {
+	ID      string    `json:"id"`
+	Shard   int       `json:"shard"`
+	Seed    int64     `json:"seed"`
+	Started time.Time `json:"started"`
+	Ended   time.Time `json:"ended,omitzero"`
+	// Complete reports that it was neither interrupted nor killed.
+	Complete bool `json:"complete"`
+	// Previous is the last complete run of the same shard in its folder.
+	Previous *Part `json:"previous,omitempty"`
+}
+
+// LeftOut is a folder whose shards are stale, or did not finish.
+type LeftOut struct {
+	Folder string `json:"folder"`
+	Reason string `json:"reason"`
 }
 
 // Verdicts counts runs by verdict.

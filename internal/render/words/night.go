@@ -10,6 +10,7 @@ import (
 
 	"github.com/shakedown-testbed/shakedown/history"
 	"github.com/shakedown-testbed/shakedown/internal/formats/summary"
+	"github.com/shakedown-testbed/shakedown/internal/render/terminal"
 )
 
 // NightVerdict is Passed for a night that went as its suite expects, and otherwise Failed.
@@ -22,6 +23,9 @@ func NightVerdict(ok bool) history.Verdict {
 
 // NightConclusion says in a sentence how a night went.
 func NightConclusion(n *summary.Night) string {
+	if n.Unfinished != "" {
+		return "The night has no result."
+	}
 	cases := map[summary.Status]int{}
 	for _, c := range n.Cases {
 		cases[c.Status]++
@@ -59,6 +63,9 @@ func NightOverview(n *summary.Night) string {
 
 // NightCaveats says in what ways a record is less than a whole night.
 func NightCaveats(n *summary.Night) []string {
+	if n.Unfinished != "" {
+		return []string{terminal.Printable(n.Unfinished)}
+	}
 	var caveats []string
 	if n.Interrupted {
 		caveats = append(caveats, "The night was interrupted, so this covers only what ran until then.")
@@ -67,6 +74,12 @@ func NightCaveats(n *summary.Night) []string {
 		caveats = append(caveats, fmt.Sprintf("Missing: %s of %d. No seed of a missing shard is counted here.", shards(n.Missing), n.ShardCount))
 	} else if len(n.Shards) < n.ShardCount {
 		caveats = append(caveats, fmt.Sprintf("This is only %s of %d: shakedown merge joins them all.", shards(n.Shards), n.ShardCount))
+	}
+	for _, left := range n.LeftOut {
+		caveats = append(caveats, terminal.Printable(fmt.Sprintf("Left out: %s %s.", left.Folder, left.Reason)))
+	}
+	for _, note := range n.Notes {
+		caveats = append(caveats, terminal.Printable(note))
 	}
 	return caveats
 }

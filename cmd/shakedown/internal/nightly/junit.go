@@ -65,6 +65,11 @@ func writeJUnit(w io.Writer, n *summary.Night) error {
 			{"seeds", strconv.Itoa(n.Seeds)}, {"interrupted", strconv.FormatBool(n.Interrupted)},
 		},
 	}
+	for _, known := range []property{{"night", terminal.Printable(n.Name)}, {"build", terminal.Printable(n.Build)}} {
+		if known.Value != "" {
+			suite.Properties = append(suite.Properties, known)
+		}
+	}
 	for _, c := range n.Cases {
 		suite.add(caseTest(c))
 	}

@@ -14,8 +14,11 @@ import (
 
 	"github.com/shakedown-testbed/shakedown/internal/build"
 	"github.com/shakedown-testbed/shakedown/internal/formats/summary"
+	"github.com/shakedown-testbed/shakedown/store"
 	"github.com/shakedown-testbed/shakedown/testbed"
 )
+
+const stillRunning = "It began, and has not ended: it is still running, or it was killed."
 
 // Options say how a night runs.
 type Options struct {
@@ -23,6 +26,8 @@ type Options struct {
 	Seed int64 // the first
 	// Shard is this one's index among Shards, from zero.
 	Shard, Shards int
+	// Name, if set, is the same for all shards of this night, and for no other night.
+	Name string
 	// Out is the folder for the site, the JUnit file and the summary.
 	Out      string
 	Settings testbed.Settings
@@ -50,9 +55,11 @@ func Run(ctx context.Context, suite *Suite, o Options) (*summary.Night, error) {
 	n := &summary.Night{
 		Format: summary.Format, Suite: suite.Name, SuiteHash: suite.hash(), Seed: o.Seed, Version: build.Info().Version,
 		Started: w.started.UTC(), ShardCount: o.Shards, Shards: []int{o.Shard},
+		Name: o.Name, Build: build.Info().Hash, Platform: runtime.GOOS + "/" + runtime.GOARCH,
 	}
+	n.Parts = []summary.Part{{ID: store.NewID(), Shard: o.Shard, Seed: o.Seed, Started: n.Started, Previous: previousRun(o.Out, n)}}
 	// Find out now, not in the morning, that the results have nowhere to go.
-	if err := errors.Join(writable(o.Out), writable(nightsDir(o.Settings.Store))); err != nil {
+	if err := errors.Join(holdPlace(*n, o.Out, stillRunning), writable(nightsDir(o.Settings.Store))); err != nil {
 		return nil, err
 	}
 	past := recall(o.Settings.Store, n)
@@ -75,6 +82,7 @@ func Run(ctx context.Context, suite *Suite, o Options) (*summary.Night, error) {
 		n.Cases = append(n.Cases, t.record)
 	}
 	n.Interrupted, n.Seconds.Wall = ctx.Err() != nil, time.Since(w.started).Seconds()
+	n.Parts[0].Ended, n.Parts[0].Complete = time.Now().UTC(), !n.Interrupted
 	return n, errors.Join(err, publish(n, o.Out, o.Settings.Store, stale))
 }
 

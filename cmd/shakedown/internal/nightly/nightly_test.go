@@ -219,7 +219,7 @@ func TestShardsMergeWithNoSeedLostOrRepeated(t *testing.T) {
 		}
 	}
 	out := t.TempDir()
-	whole, err := Merge(dirs, out, e.store)
+	whole, err := Merge(dirs, MergeOptions{Out: out, Store: e.store})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -239,7 +239,7 @@ func TestShardsMergeWithNoSeedLostOrRepeated(t *testing.T) {
 	}
 
 	// Shard 0 passed, but that says nothing of the others.
-	if part, err := Merge([]string{dirs[0], t.TempDir()}, out, e.store); err != nil || !slices.Equal(part.Missing, []int{1, 2}) || part.OK {
+	if part, err := Merge([]string{dirs[0], t.TempDir()}, MergeOptions{Out: out, Store: e.store}); err != nil || !slices.Equal(part.Missing, []int{1, 2}) || part.OK {
 		t.Errorf("with one shard: %v, %+v", err, part)
 	}
 	e.night(Options{For: 1, Shard: 1, Shards: 2}, only(), "{system: toy}")
@@ -249,7 +249,7 @@ func TestShardsMergeWithNoSeedLostOrRepeated(t *testing.T) {
 		"both hold shard 0": {dirs[0], dirs[0]}, "their seeds overlap": {dirs[0], half}, "different suites": {dirs[0], e.out},
 		"holds no summary.json": append(dirs, t.TempDir()),
 	} {
-		if n, err := Merge(dirs, out, e.store); n != nil || !strings.Contains(fmt.Sprint(err), want) {
+		if n, err := Merge(dirs, MergeOptions{Out: out, Store: e.store}); n != nil || !strings.Contains(fmt.Sprint(err), want) {
 			t.Errorf("got %v, want %s", err, want)
 		}
 	}

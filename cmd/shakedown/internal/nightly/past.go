@@ -1,6 +1,7 @@
 package nightly
 
 import (
+	"crypto/sha256"
 	"encoding/json"
 	"fmt"
 	"os"
@@ -16,9 +17,14 @@ const trendNights = 90
 // nightsDir is where a store remembers nights, each as its summary.
 func nightsDir(store string) string { return filepath.Join(store, "nights") }
 
-// rememberedAs returns a night's file in a store. Names sort by time.
+// rememberedAs returns a night's file in a store. Names sort by time. Two nights
+// that begin together get two, and the same shards get the same when merged again.
 func rememberedAs(store string, n *summary.Night) string {
-	return filepath.Join(nightsDir(store), fmt.Sprintf("%s-%s-%s.json", n.Started.UTC().Format("20060102T150405.000Z"), n.SuiteHash, lineage(n)))
+	identity := n.SuiteHash
+	if len(n.Parts) > 0 {
+		identity += n.Parts[0].ID
+	}
+	return filepath.Join(nightsDir(store), fmt.Sprintf("%s-%.6x-%s.json", n.Started.UTC().Format("20060102T150405.000Z"), sha256.Sum256([]byte(identity)), lineage(n)))
 }
 
 // lineage names the share of the seeds that a night had.
@@ -40,7 +46,7 @@ func readNight(path string) (*summary.Night, error) {
 		return nil, fmt.Errorf("%s is not the summary of a night: %w", path, err)
 	case n.Format > summary.Format:
 		return nil, fmt.Errorf("%s has format %d, and this build reads up to %d: use a newer shakedown", path, n.Format, summary.Format)
-	case n.Format < 1 || n.ShardCount < 1 || n.ShardCount > MaxShards || len(n.Shards) == 0:
+	case n.Format < 1 || n.ShardCount < 1 || n.ShardCount > MaxShards || len(n.Shards)+len(n.Missing) == 0 && n.Unfinished == "":
 		return nil, fmt.Errorf("%s is not the summary of a night: it lacks a format or its shards", path)
 	}
 	return &n, nil

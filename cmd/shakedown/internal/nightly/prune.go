@@ -60,7 +60,7 @@ func Prune(dir string, bounds Bounds, dryRun bool) (Pruned, error) {
 	passed := func(run store.Summary) bool { return run.Verdict == history.Passed }
 	order := slices.Concat(slices.DeleteFunc(slices.Clone(runs), func(run store.Summary) bool { return !passed(run) }), slices.DeleteFunc(runs, passed))
 
-	doomed := append(forgotten, abandonedDrafts(dir)...)
+	doomed := slices.Concat(forgotten, abandonedDrafts(dir), abandonedDrafts(nightsDir(dir)))
 	for _, run := range order {
 		switch {
 		case run.Status == store.Running || run.Status == store.Damaged || open[run.ID]:
@@ -86,7 +86,7 @@ func filesOfRun(run store.Summary) []string {
 	return []string{stem + ".html", stem + ".yaml", run.File}
 }
 
-// abandonedDrafts returns the files of writers that were killed before they could give a run its name.
+// abandonedDrafts returns the files of writers that were killed before they could give a run or a night its name.
 func abandonedDrafts(dir string) []string {
 	var drafts []string
 	entries, _ := os.ReadDir(dir) // store.List has reported any error
@@ -103,7 +103,7 @@ func abandonedDrafts(dir string) []string {
 // night, and the files of the nights that are too far back to remember.
 func openFindings(dir string) (open map[string]bool, forgotten []string) {
 	open = map[string]bool{}
-	seen := map[[2]string]int{}
+	seen, latest := map[[2]string]int{}, map[[2]string]bool{}
 	entries, _ := os.ReadDir(nightsDir(dir)) // a store need not have any
 	for _, entry := range slices.Backward(entries) {
 		file := filepath.Join(nightsDir(dir), entry.Name())
@@ -115,9 +115,13 @@ func openFindings(dir string) (open map[string]bool, forgotten []string) {
 		if seen[line]++; seen[line] > keptNights {
 			forgotten = append(forgotten, file)
 		}
+		if latest[line] {
+			continue
+		}
+		latest[line] = len(n.Missing) == 0 // a night that lacks a shard cannot say that its findings are gone
 		for _, c := range n.Cases {
 			for _, f := range c.Findings {
-				if seen[line] > 1 || f.State == summary.Fixed {
+				if f.State == summary.Fixed {
 					continue
 				}
 				if open[f.Run] = true; f.Shrunk != nil {

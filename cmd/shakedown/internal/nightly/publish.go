@@ -2,6 +2,7 @@ package nightly
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -13,6 +14,7 @@ import (
 
 	"github.com/shakedown-testbed/shakedown/internal/formats/summary"
 	"github.com/shakedown-testbed/shakedown/internal/render/nightpage"
+	"github.com/shakedown-testbed/shakedown/store"
 )
 
 const summaryFile = "summary.json"
@@ -23,17 +25,7 @@ const summaryFile = "summary.json"
 func publish(n *summary.Night, out, store string, stale []string) error {
 	total(n)
 	n.Trend = trend(store, n)
-	writeSummary := func(w io.Writer) error {
-		encoder := json.NewEncoder(w)
-		encoder.SetIndent("", " ")
-		return encoder.Encode(n)
-	}
-	err := errors.Join(
-		writeFile(filepath.Join(out, summaryFile), writeSummary),
-		writeFile(filepath.Join(out, "junit.xml"), func(w io.Writer) error { return writeJUnit(w, n) }),
-		writeFile(filepath.Join(out, "index.html"), func(w io.Writer) error { return nightpage.WriteInFolder(w, n) }),
-		writeFile(rememberedAs(store, n), writeSummary),
-	)
+	err := errors.Join(writeSite(n, out), writeSummary(rememberedAs(store, n), n))
 	current := attachments(n)
 	for _, file := range stale {
 		if err == nil && !slices.Contains(current, file) {
@@ -43,10 +35,36 @@ func publish(n *summary.Night, out, store string, stale []string) error {
 	return err
 }
 
+// holdPlace replaces the result in a folder with a record that says why there is
+// none. A process that is killed can write nothing, so this is written first.
+func holdPlace(n summary.Night, out, why string) error {
+	n.Unfinished, n.Leftovers = why, filesOf(out)
+	// With no shards, an earlier release refuses to merge it.
+	n.Shards, n.Cases, n.Trend = []int{}, []summary.Case{}, []summary.Point{}
+	total(&n)
+	return writeSite(&n, out)
+}
+
+func writeSite(n *summary.Night, out string) error {
+	return cmp.Or(
+		writeSummary(filepath.Join(out, summaryFile), n),
+		writeFile(filepath.Join(out, "junit.xml"), func(w io.Writer) error { return writeJUnit(w, n) }),
+		writeFile(filepath.Join(out, "index.html"), func(w io.Writer) error { return nightpage.WriteInFolder(w, n) }),
+	)
+}
+
+func writeSummary(name string, n *summary.Night) error {
+	return writeFile(name, func(w io.Writer) error {
+		encoder := json.NewEncoder(w)
+		encoder.SetIndent("", " ")
+		return encoder.Encode(n)
+	})
+}
+
 // attachments returns the files that a night may have in its folder beside the
 // three. A summary may come from anywhere, so only plain names under runs count.
 func attachments(n *summary.Night) []string {
-	var files []string
+	files := slices.Clone(n.Leftovers)
 	for _, c := range n.Cases {
 		for _, f := range c.Findings {
 			files = append(files, f.Report, path.Join(runsDir, f.Run+".db"))
@@ -67,8 +85,12 @@ func filesOf(dir string) []string {
 	return attachments(n)
 }
 
+// draftIn returns a name for a temporary file, of the form that Prune sweeps.
+// It is random: processes in different containers share folders and process ids.
+func draftIn(dir string) string { return filepath.Join(dir, "."+store.NewID()+".tmp") }
+
 func writable(dir string) error {
-	probe := filepath.Join(dir, fmt.Sprintf(".probe-%d", os.Getpid()))
+	probe := draftIn(dir)
 	if err := writeFile(probe, func(io.Writer) error { return nil }); err != nil {
 		return err
 	}
@@ -78,7 +100,7 @@ func writable(dir string) error {
 // writeFile replaces a file at one stroke, so that a reader never sees half of it.
 func writeFile(name string, render func(io.Writer) error) error {
 	var content bytes.Buffer
-	draft := fmt.Sprintf("%s.%d.tmp", name, os.Getpid())
+	draft := draftIn(filepath.Dir(name))
 	err := render(&content)
 	if err == nil {
 		err = os.MkdirAll(filepath.Dir(name), 0o777)

@@ -169,8 +169,15 @@ func (s *Suite) hash() string {
 	sum := sha256.New()
 	for _, c := range s.cases {
 		p := c.plan
+		var systemFile history.SystemFile
+		if p.File != nil {
+			systemFile.Text, systemFile.Includes = p.File.Text, p.File.Includes
+		}
 		// Plain data cannot fail to encode.
-		_ = json.NewEncoder(sum).Encode([]any{p.System, p.Backend, p.Workload, p.Nodes, p.Duration, p.Options, p.Faults, c.seed, c.verdict, c.check})
+		_ = json.NewEncoder(sum).Encode([]any{
+			p.System, systemFile, p.Backend, p.Workload, p.Nodes, p.Duration, p.Rate, p.Options, c.spec.Faults, p.Faults, p.Clients,
+			c.seed, c.verdict, c.check, c.within, c.allowExcused,
+		})
 	}
 	return fmt.Sprintf("%x", sum.Sum(nil)[:6])
 }
