@@ -2,14 +2,11 @@ package store
 
 import (
 	"bytes"
-	"encoding/binary"
 	"errors"
 	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"reflect"
-	"strings"
-	"syscall"
 	"testing"
 
 	"go.etcd.io/bbolt"
@@ -90,39 +87,6 @@ func TestLoopOfPages(t *testing.T) {
 	check(t, os.WriteFile(run.File, data, 0o666))
 	if _, err := Open(run.File); !errors.Is(err, ErrDamaged) {
 		t.Errorf("got %v", err)
-	}
-}
-
-func TestListGoesOnPastStrangeFiles(t *testing.T) {
-	dir := t.TempDir()
-	good := saved(t, dir, 5)
-	at := func(name string) string { return filepath.Join(dir, name+extension) }
-	check(t, os.WriteFile(at("empty"), nil, 0o666))
-	check(t, os.WriteFile(at("text"), bytes.Repeat([]byte("hello\n"), 5000), 0o666))
-	check(t, syscall.Mkfifo(at("pipe"), 0o666))
-	check(t, os.WriteFile(filepath.Join(dir, "report.html"), nil, 0o666))
-	edit(t, at("foreign"), func(*bbolt.Tx) error { return nil })
-	check(t, os.Rename(saved(t, dir, 5).File, at("newer")))
-	edit(t, at("newer"), func(tx *bbolt.Tx) error {
-		return put(tx, runBucket, formatKey, binary.AppendUvarint(nil, formatVersion+1))
-	})
-	want := map[string]string{
-		"empty": "empty", "text": "not a bbolt file", "pipe": "not a regular file", "foreign": "format record is missing",
-		"newer": "upgrade", good.ID: "",
-	}
-	list, err := List(dir)
-	if err != nil || len(list) != len(want) {
-		t.Fatalf("List = %+v, %v", list, err)
-	}
-	for _, s := range list {
-		if (s.Status == Damaged) != (want[s.ID] != "") || !strings.Contains(s.Error, want[s.ID]) {
-			t.Errorf("%s is %s (%s), want an error with %q", s.ID, s.Status, s.Error, want[s.ID])
-		}
-	}
-	for name, want := range map[string]error{"newer": ErrNewerFormat, "text": ErrDamaged, "absent": ErrNotFound} {
-		if _, err := Open(at(name)); !errors.Is(err, want) {
-			t.Errorf("%s: got %v, want %v", name, err, want)
-		}
 	}
 }
 

@@ -20,8 +20,8 @@ type runFile struct {
 
 // publish writes first to a hidden file and then gives that the run's name, in
 // place of any file that had it. So no reader meets a half-made file, and a
-// failure leaves the store as it was.
-func publish(dir, id string, first delta) (*runFile, error) {
+// failure leaves the store as it was. If this process has that file open, it is old.
+func publish(dir, id string, first delta, old *runFile) (*runFile, error) {
 	if id == "" || id[0] == '.' || strings.ContainsAny(id, `/\`) {
 		return nil, fmt.Errorf("%q cannot name a run: take an ID from NewID", id)
 	}
@@ -29,15 +29,14 @@ func publish(dir, id string, first delta) (*runFile, error) {
 		return nil, unwritable(dir, err)
 	}
 	hidden := filepath.Join(dir, "."+NewID()+".tmp")
-	db, err := bbolt.Open(hidden, 0o666, &bbolt.Options{Timeout: timeout, PageSize: pageSize})
+	db, err := openForWriting(hidden)
 	if err != nil {
 		_ = os.Remove(hidden) // it may not have been made
 		return nil, unwritable(dir, err)
 	}
-	db.AllocSize = pageSize // bbolt would pad the file by up to 16 MB
 	f := &runFile{db: db, path: filepath.Join(dir, id+extension)}
 	if err = f.commit(first); err == nil {
-		err = os.Rename(hidden, f.path)
+		err = f.takeName(hidden, old, first.head.Summary.Status == Running)
 	}
 	if err != nil {
 		return nil, unwritable(dir, errors.Join(err, db.Close(), os.Remove(hidden)))

@@ -54,7 +54,9 @@ func read(path string) (*contents, error) {
 		if steady {
 			return c, err
 		}
-		if time.Now().After(deadline) {
+		if late := time.Now().After(deadline); late && inUse(err) {
+			return nil, err
+		} else if late {
 			return nil, fmt.Errorf("run file %s kept changing for %v: try again when its run has ended", path, timeout)
 		}
 	}
@@ -67,7 +69,7 @@ func readOnce(path string) (c *contents, steady bool, err error) {
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil, true, fmt.Errorf("%w: there is no file %s", ErrNotFound, path)
 	} else if err != nil {
-		return nil, true, fmt.Errorf("cannot read the run: %w", err)
+		return nil, !inUse(err), fmt.Errorf("cannot read the run: %w", err)
 	}
 	defer file.Close()
 	opened, err := file.Stat()
@@ -76,7 +78,7 @@ func readOnce(path string) (c *contents, steady bool, err error) {
 	}
 
 	// A writer holds bbolt's lock for as long as it lives, and no longer.
-	live := errors.Is(syscall.Flock(int(file.Fd()), syscall.LOCK_SH|syscall.LOCK_NB), syscall.EWOULDBLOCK)
+	live := locked(file)
 	before, _ := readMeta(file)
 	c, err = verify(file)
 	switch {

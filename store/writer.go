@@ -16,7 +16,9 @@ var (
 // Save stores a run that has ended, in place of any with its ID, and sets
 // run.File. Unless run.Status is Complete or Interrupted, Save sets that too:
 // to Complete if the run was judged. It makes dir if need be.
-func Save(dir string, run *Run) error {
+func Save(dir string, run *Run) error { return save(dir, run, nil) }
+
+func save(dir string, run *Run, old *runFile) error {
 	if run.History == nil {
 		return errNoHistory
 	}
@@ -30,7 +32,7 @@ func Save(dir string, run *Run) error {
 	if err != nil {
 		return err
 	}
-	file, err := publish(dir, run.ID, all)
+	file, err := publish(dir, run.ID, all, old)
 	if err != nil {
 		return err
 	}
@@ -67,7 +69,7 @@ func Create(dir string, run *Run) (*Writer, error) {
 		return nil, err
 	}
 	first.plan = &run.History.Plan
-	if w.file, err = publish(dir, run.ID, first); err != nil {
+	if w.file, err = publish(dir, run.ID, first, nil); err != nil {
 		return nil, err
 	}
 	run.File = w.file.path
@@ -139,5 +141,5 @@ func (w *Writer) Finish(run *Run) error {
 		return w.err
 	}
 	w.err = errFinished
-	return errors.Join(Save(w.dir, run), w.file.db.Close())
+	return errors.Join(save(w.dir, run, w.file), w.file.db.Close())
 }
