@@ -1,16 +1,15 @@
 package servers
 
 import (
-	"archive/tar"
-	"bytes"
 	"context"
+	"errors"
 	"fmt"
-	"path"
 	"strings"
 	"sync/atomic"
 	"time"
 
 	"github.com/shakedown-testbed/shakedown/internal/backends/docker/engine"
+	"github.com/shakedown-testbed/shakedown/internal/backends/docker/sidecar"
 	"github.com/shakedown-testbed/shakedown/internal/backends/logs"
 	"github.com/shakedown-testbed/shakedown/internal/servers/sysfile"
 )
@@ -22,15 +21,19 @@ const (
 	killedStatus = 128 + 9
 )
 
-// capabilities are those with which an image's start-up script takes over its
-// folders and changes user. None reaches the network, whose rules are the sidecar's.
-var capabilities = []string{"CHOWN", "DAC_OVERRIDE", "FOWNER", "SETGID", "SETUID", "SETPCAP", "KILL", "NET_BIND_SERVICE"}
+// capabilities are those of `docker run`, less NET_RAW. With that a server could
+// forge its address, or read packets before the sidecar's rules have dropped them.
+var capabilities = []string{
+	"AUDIT_WRITE", "CHOWN", "DAC_OVERRIDE", "FOWNER", "FSETID", "KILL", "MKNOD",
+	"NET_BIND_SERVICE", "SETFCAP", "SETGID", "SETPCAP", "SETUID", "SYS_CHROOT",
+}
 
 // server is one process's container through all of its lives. The container
 // is never made anew, which is why its files outlast a kill.
 type server struct {
 	sysfile.Process
 	member    *member
+	user      string // in place of the image's
 	container *engine.Container
 	life      *life // the latest, running or not; it belongs to whoever does the member's tasks
 }
@@ -52,50 +55,22 @@ func (s *server) String() string {
 }
 
 func (s *server) create(ctx context.Context) (err error) {
-	spec := engine.Spec{Image: s.Image, Command: s.Command, Env: s.Env, Capabilities: capabilities}
+	spec := engine.Spec{Image: s.Image, Command: s.Command, Env: s.Env, User: s.user, Capabilities: capabilities, Setuid: true}
 	if s.Name != "" {
 		spec.Name = "-server-" + s.Name
 	}
 	if s.container, err = s.member.cluster.Network.CreateNode(ctx, s.member.pod, spec); err != nil {
 		return err
 	}
-	files, err := archive(s.Files)
-	if err != nil {
+	if err := s.member.pod.Sidecar.Route(ctx); errors.Is(err, sidecar.ErrRefused) {
+		s.member.log(fmt.Sprintf("shakedown: this node has no default route: %v", err)) // most servers need none
+	} else if err != nil {
 		return err
 	}
-	return s.container.Unpack(ctx, files)
-}
-
-// archive packs the data folder and a server's files. Folders under the first are open to any user, as it is.
-func archive(files []sysfile.Content) (*bytes.Buffer, error) {
-	var packed bytes.Buffer
-	w := tar.NewWriter(&packed)
-	var addDir func(dir string) error
-	addDir = func(dir string) error {
-		if !strings.HasPrefix(dir+"/", sysfile.DataDir+"/") {
-			return nil
-		}
-		if err := addDir(path.Dir(dir)); err != nil {
-			return err
-		}
-		return w.WriteHeader(&tar.Header{Name: dir[1:] + "/", Typeflag: tar.TypeDir, Mode: 0o777})
+	if err := furnish(ctx, s.container, s.Files); err != nil {
+		return fmt.Errorf("%v: %w", s, err)
 	}
-	err := addDir(sysfile.DataDir)
-	for _, file := range files {
-		if err == nil {
-			err = addDir(path.Dir(file.Path))
-		}
-		if err == nil {
-			err = w.WriteHeader(&tar.Header{Name: file.Path[1:], Mode: file.Mode, Size: int64(len(file.Data))})
-		}
-		if err == nil {
-			_, err = w.Write(file.Data)
-		}
-	}
-	if err != nil {
-		return nil, fmt.Errorf("cannot pack a node's files: %w", err)
-	}
-	return &packed, w.Close()
+	return nil
 }
 
 func (s *server) start(ctx context.Context) error {

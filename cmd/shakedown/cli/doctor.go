@@ -10,6 +10,7 @@ import (
 	"github.com/shakedown-testbed/shakedown/history"
 	"github.com/shakedown-testbed/shakedown/internal/backends/docker"
 	"github.com/shakedown-testbed/shakedown/internal/render/terminal"
+	"github.com/shakedown-testbed/shakedown/internal/servers"
 	"github.com/shakedown-testbed/shakedown/testbed"
 )
 
@@ -28,7 +29,7 @@ func (a *app) doctorCommand() *cobra.Command {
 		Short: "Try what runs need on this machine, and say how to mend what is missing",
 		Args:  exactly(),
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			diagnoses := append([]docker.Diagnosis{diagnoseSimulator(cmd), diagnoseStore(a.store)}, docker.Doctor(cmd.Context(), a.nodeBinary)...)
+			diagnoses := append([]docker.Diagnosis{diagnoseSimulator(cmd), diagnoseStore(a.store)}, docker.Doctor(cmd.Context(), a.nodeBinary, servers.Try)...)
 			code := exitPass
 			var rows [][]string
 			for _, d := range diagnoses {

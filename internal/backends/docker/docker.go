@@ -8,6 +8,8 @@ package docker
 
 import (
 	"context"
+	"path"
+	"slices"
 
 	"github.com/shakedown-testbed/shakedown/history"
 	"github.com/shakedown-testbed/shakedown/internal/backends/docker/controller"
@@ -49,7 +51,7 @@ func Clean(ctx context.Context, images bool) (Swept, error) {
 	count, err := network.Sweep(ctx, e)
 	swept := Swept{Containers: count.Containers, Networks: count.Networks}
 	if err == nil && images {
-		swept.Images, err = controller.RemoveImages(ctx, e, func(string) bool { return true })
+		swept.Images, err = controller.RemoveImages(ctx, e, func(engine.Image) bool { return true })
 	}
 	return swept, err
 }
@@ -64,8 +66,11 @@ func RemoveImage(ctx context.Context, nodeBinary string) error {
 	}
 	defer e.Close()
 	image, err := controller.DescribeImage(ctx, e, nodeBinary)
-	if err == nil {
-		_, err = e.RemoveImage(ctx, image.Name)
+	if err != nil {
+		return err
 	}
+	_, err = controller.RemoveImages(ctx, e, func(held engine.Image) bool {
+		return slices.ContainsFunc(held.Tags, func(tag string) bool { return path.Base(tag) == image.Name })
+	})
 	return err
 }

@@ -31,9 +31,10 @@ func (d *diagnoses) add(name, detail string, err error) bool {
 	return err == nil
 }
 
-// Doctor checks what container runs need, by starting two nodes' containers and
-// using each mechanism on them. It leaves out checks that a failed one makes impossible.
-func Doctor(ctx context.Context, nodeBinary string) []Diagnosis {
+// Doctor checks what container runs need, by doing to two nodes all that a run
+// does, and then calling tryServer, which does so to a server beside them. It
+// leaves out checks that a failed one makes impossible.
+func Doctor(ctx context.Context, nodeBinary string, tryServer func(context.Context, *controller.Base) error) []Diagnosis {
 	var d diagnoses
 	e, err := engine.Connect(ctx)
 	if err != nil {
@@ -41,7 +42,11 @@ func Doctor(ctx context.Context, nodeBinary string) []Diagnosis {
 		return d
 	}
 	defer e.Close()
-	d.add("engine", fmt.Sprintf("version %s for linux/%s at %s", e.Version, e.Arch, e.Host), nil)
+	version := "version " + e.Version
+	if e.Podman {
+		version = "Podman " + version
+	}
+	d.add("engine", fmt.Sprintf("%s for linux/%s at %s", version, e.Arch, e.Host), nil)
 	d.add("API version", fmt.Sprintf("%s; runs need %s or later", e.API, engine.OldestAPI), nil)
 
 	left, err := network.Leftovers(ctx, e)
@@ -59,35 +64,37 @@ func Doctor(ctx context.Context, nodeBinary string) []Diagnosis {
 	_, err = controller.Assemble(ctx, e, job, c.build)
 	if d.add("containers", "two nodes started on an internal network, and reach each other", err) {
 		c.examine(ctx, &d)
-		if err := c.Dismantle(ctx); err != nil {
-			d.add("teardown", "", err)
-		}
+		d.add("servers", "one that is not root has its files and a default route, takes a command, and keeps its data over a kill", tryServer(ctx, c.Base))
+		d.add("teardown", "all that was made has been removed", c.Dismantle(ctx))
 	}
 	return d
 }
 
 func (c *cluster) examine(ctx context.Context, d *diagnoses) {
+	n1 := c.members[0]
+	disk := n1.tryDisk(ctx)
+	struck := n1
+	if disk != nil { // it has exited
+		struck = c.members[1]
+	}
 	for _, m := range controller.Mechanisms {
 		err := c.Try(ctx, m)
-		if err == nil && m.Kind == history.Partition {
+		switch {
+		case err != nil:
+		case m.Kind == history.Pause:
+			err = errors.Join(struck.pause(), struck.resume())
+		case m.Kind == history.Partition:
 			oneWay := conduct.Network{Cuts: history.Cuts{history.SetOf(2), 0}}
 			err = errors.Join(c.Network.SetLinks(ctx, oneWay), c.Network.SetLinks(ctx, conduct.Network{}))
 		}
 		d.add(string(m.Kind), "works, by "+m.Name, err)
 	}
 	began := time.Now()
-	err := c.members[0].tryRestart(ctx)
-	d.add(string(history.Kill), fmt.Sprintf("works; a kill and a restart took %v", time.Since(began).Round(time.Millisecond)), err)
-}
-
-// tryRestart kills and starts a process that has not booted.
-func (m *member) tryRestart(ctx context.Context) error {
-	if err := m.container.Kill(ctx); err != nil {
-		return err
+	err := struck.tryRestart(ctx)
+	restarted := d.add(string(history.Kill), fmt.Sprintf("works; a kill and a restart took %v", time.Since(began).Round(time.Millisecond)), err)
+	if disk != nil {
+		d.add("disk", "", disk)
+	} else if restarted {
+		d.add("disk", "a node booted, and found after a kill what it had synced", n1.tryDisk(ctx))
 	}
-	if _, err := m.container.Wait(ctx); err != nil {
-		return err
-	}
-	_, err := m.launch(ctx)
-	return err
 }

@@ -11,8 +11,8 @@ import (
 	"github.com/shakedown-testbed/shakedown/nodes"
 )
 
-// Serve runs this process as a sidecar or a node, and exits, if that is what it
-// was started as. Otherwise it returns false. Call it first in main or
+// Serve runs this process as a sidecar, a node or a stand-in, and exits, if that is
+// what it was started as. Otherwise it returns false. Call it first in main or
 // TestMain, with the program's arguments, with or without its name.
 func Serve(args []string, find func(system string) (nodes.System, bool)) (handled bool) {
 	if len(args) > 0 && args[0] == controller.ProgramPath {
@@ -23,7 +23,14 @@ func Serve(args []string, find func(system string) (nodes.System, bool)) (handle
 	case slices.Equal(args, []string{controller.SidecarRole}):
 		err = sidecar.Serve()
 	case slices.Equal(args, []string{controller.NodeRole}):
-		err = node.Serve(find)
+		err = node.Serve(func(system string) (nodes.System, bool) {
+			if system == trialSystem.Name {
+				return trialSystem, true
+			}
+			return find(system)
+		})
+	case len(args) > 0 && args[0] == controller.StandInRole:
+		standIn(args[1:])
 	default:
 		return false
 	}

@@ -3,6 +3,9 @@ package controller
 import (
 	"context"
 	"io"
+	"path"
+	"slices"
+	"strings"
 	"sync"
 	"time"
 
@@ -18,6 +21,7 @@ const ProgramPath = "/shakedown"
 const (
 	SidecarRole = "--shakedown-sidecar"
 	NodeRole    = "--shakedown-node"
+	StandInRole = "--shakedown-stand-in" // for a server, in doctor's trial
 )
 
 // Spec describes a container in which this program takes a role.
@@ -82,7 +86,8 @@ func Load(ctx context.Context, e *engine.Engine, job *Job, packed *image.Image) 
 		return err
 	}
 	if now, err := e.Now(ctx); err == nil {
-		_, _ = RemoveImages(ctx, e, func(id string) bool { return loadedBefore(ctx, e, id, now.Add(-keepImages)) }) // one that stays costs only room
+		old := func(held engine.Image) bool { return loadedBefore(ctx, e, held.ID, now.Add(-keepImages)) }
+		_, _ = RemoveImages(ctx, e, old) // one that stays costs only room
 	}
 	return nil
 }
@@ -93,16 +98,20 @@ func loadedBefore(ctx context.Context, e *engine.Engine, id string, t time.Time)
 }
 
 // RemoveImages removes the packed images that are unwanted and that no container uses.
-func RemoveImages(ctx context.Context, e *engine.Engine, unwanted func(id string) bool) (count int, err error) {
+func RemoveImages(ctx context.Context, e *engine.Engine, unwanted func(engine.Image) bool) (count int, err error) {
 	held, err := e.Images(ctx, image.Label)
 	if err != nil {
 		return 0, err
 	}
+	containers, err := e.Containers(ctx, image.Label) // they inherit it
+	if err != nil {
+		return 0, err
+	}
 	for _, one := range held {
-		if !unwanted(one.ID) {
+		if slices.ContainsFunc(containers, func(c engine.Resource) bool { return c.Image == one.ID }) || !unwanted(one) {
 			continue
 		}
-		removed, err := e.RemoveImage(ctx, one.ID)
+		removed, err := removeImage(ctx, e, one)
 		if err != nil {
 			return count, err
 		}
@@ -111,4 +120,19 @@ func RemoveImages(ctx context.Context, e *engine.Engine, unwanted func(id string
 		}
 	}
 	return count, nil
+}
+
+// removeImage goes tag by tag, as no engine removes by its ID an image with two,
+// and Podman gives ours two. One that somebody has tagged, or built on ours, is theirs, and stays.
+func removeImage(ctx context.Context, e *engine.Engine, one engine.Image) (removed bool, err error) {
+	if len(one.Tags) == 0 {
+		return e.RemoveImage(ctx, one.ID)
+	}
+	ours := slices.DeleteFunc(slices.Clone(one.Tags), func(tag string) bool { return !strings.HasPrefix(path.Base(tag), image.Repository+":") })
+	for _, tag := range ours {
+		if removed, err = e.RemoveImage(ctx, tag); err != nil {
+			return false, err
+		}
+	}
+	return removed && len(ours) == len(one.Tags), nil
 }

@@ -37,8 +37,8 @@ func TestImageIsLoadedOnceAndDated(t *testing.T) {
 		t.Errorf("after %d loads, it is kept today: %t, and swept tomorrow: %t", loads, young, old)
 	}
 	loaded, _ := e.Loaded(ctx, packed.Name)
-	removed, err := RemoveImages(ctx, e, func(id string) bool {
-		other, _ := e.Loaded(ctx, id)
+	removed, err := RemoveImages(ctx, e, func(held engine.Image) bool {
+		other, _ := e.Loaded(ctx, held.ID)
 		return !loaded.IsZero() && other.Equal(loaded)
 	})
 	if has, _ := e.HasImage(ctx, packed.Name); removed != 1 || has || err != nil {

@@ -26,11 +26,15 @@ type Spec struct {
 	Env          []string
 	Labels       map[string]string
 	Capabilities []string
+	// User replaces the image's user.
+	User string
+	// Setuid lets programs change user, and gain those capabilities, by their mode, as sudo does.
+	Setuid bool
 	// Stdin keeps standard input open until the first attachment ends.
 	Stdin bool
 
-	// Either the container joins Network, where it is known as Hostname, or
-	// it shares the network namespace of the container Beside.
+	// Either the container joins Network, where it is known as Hostname, or it
+	// shares the network namespace of the container Beside, whose Hostname that is.
 	Network, Hostname string
 	Beside            string
 }
@@ -49,18 +53,25 @@ func (e *Engine) Create(ctx context.Context, spec Spec) (*Container, error) {
 	config := &container.Config{
 		Image: spec.Image, Entrypoint: spec.Command, Env: spec.Env, Labels: spec.Labels, Hostname: spec.Hostname,
 		OpenStdin: spec.Stdin, StdinOnce: spec.Stdin, AttachStdin: spec.Stdin, AttachStdout: true, AttachStderr: true,
+		User: spec.User,
+		// An image's health check would be a client that no history records.
+		Healthcheck: &container.HealthConfig{Test: []string{"NONE"}},
 	}
 	host := &container.HostConfig{
 		NetworkMode: container.NetworkMode("container:" + spec.Beside),
 		CapDrop:     []string{"ALL"},
 		CapAdd:      spec.Capabilities,
-		SecurityOpt: []string{"no-new-privileges"},
 		LogConfig:   container.LogConfig{Type: "none"}, // output is read through Attach, and may be a tunnel
+	}
+	if !spec.Setuid {
+		host.SecurityOpt = []string{"no-new-privileges"}
 	}
 	endpoints := &network.NetworkingConfig{}
 	if spec.Beside == "" {
 		host.NetworkMode = container.NetworkMode(spec.Network)
 		endpoints.EndpointsConfig = map[string]*network.EndpointSettings{spec.Network: {Aliases: []string{spec.Hostname}}}
+	} else if !e.Podman {
+		config.Hostname = "" // Docker shares it with the namespace, and refuses to be told
 	}
 	made, err := e.api.ContainerCreate(ctx, config, host, endpoints, nil, spec.Name)
 	if errdefs.IsNotFound(err) {

@@ -1,27 +1,35 @@
 package engine
 
 import (
+	"cmp"
 	"crypto/sha256"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"io/fs"
+	"net/http"
 	"os"
 	"path/filepath"
 	"strings"
 
 	"github.com/docker/docker/client"
+	"github.com/docker/go-connections/tlsconfig"
 )
 
 // endpoint returns the client's options for DOCKER_HOST or, without it, for the active context.
 func endpoint() ([]client.Opt, error) {
 	if host := os.Getenv("DOCKER_HOST"); host != "" {
-		return []client.Opt{client.FromEnv}, reachable(host)
+		if err := reachable(host); err != nil {
+			return nil, err
+		}
+		return fromEnvironment(host)
 	}
 	dir := configDir()
 	name, err := activeContext(dir)
-	if err != nil || name == "" || name == "default" {
-		return []client.Opt{client.FromEnv}, err
+	if err != nil {
+		return nil, err
+	} else if name == "" || name == "default" {
+		return fromEnvironment(client.DefaultDockerHost)
 	}
 	id := fmt.Sprintf("%x", sha256.Sum256([]byte(name)))
 	var meta struct {
@@ -37,6 +45,26 @@ func endpoint() ([]client.Opt, error) {
 		options = append(options, client.WithTLSClientConfig(ca, cert, existing(certs, "key.pem")))
 	}
 	return options, reachable(host)
+}
+
+// fromEnvironment returns the options for a host that no context describes.
+func fromEnvironment(host string) ([]client.Opt, error) {
+	options := []client.Opt{client.WithHost(host), client.WithVersionFromEnv()}
+	certs, verify := os.Getenv("DOCKER_CERT_PATH"), os.Getenv("DOCKER_TLS_VERIFY") != ""
+	// TLS is for TCP alone. DOCKER_CERT_PATH turns it on too, as it does for Docker's library.
+	if !strings.HasPrefix(host, "tcp://") || !verify && certs == "" && os.Getenv("DOCKER_TLS") == "" {
+		return options, nil
+	}
+	certs = cmp.Or(certs, configDir())
+	config, err := tlsconfig.Client(tlsconfig.Options{
+		CAFile: filepath.Join(certs, "ca.pem"), CertFile: existing(certs, "cert.pem"), KeyFile: existing(certs, "key.pem"),
+		InsecureSkipVerify: !verify, ExclusiveRootPools: true,
+	})
+	if err != nil {
+		return nil, fmt.Errorf("cannot use the certificates in %s (%w): put the engine's ca.pem, cert.pem and key.pem there, or name their folder in DOCKER_CERT_PATH", certs, err)
+	}
+	secure := &http.Client{Transport: &http.Transport{TLSClientConfig: config}, CheckRedirect: client.CheckRedirect}
+	return append([]client.Opt{client.WithHTTPClient(secure)}, options...), nil
 }
 
 func reachable(host string) error {

@@ -38,6 +38,7 @@ type Engine struct {
 	Version string
 	API     string // the negotiated version
 	Arch    string // as GOARCH spells it
+	Podman  bool   // it is Podman, behind Docker's API
 
 	api *client.Client
 }
@@ -70,6 +71,8 @@ func (e *Engine) greet(ctx context.Context) error {
 	switch {
 	case errors.Is(err, os.ErrPermission):
 		return fmt.Errorf("%w that this user may use at %s: join the docker group, or use --backend sim", ErrNoEngine, e.Host)
+	case err != nil && (strings.Contains(err.Error(), "tls: ") || strings.Contains(err.Error(), "HTTPS")):
+		return fmt.Errorf("%w at %s that agrees on TLS (%w): check DOCKER_TLS_VERIFY, and the certificates in DOCKER_CERT_PATH, %s or the context", ErrNoEngine, e.Host, err, configDir())
 	case client.IsErrConnectionFailed(err):
 		return fmt.Errorf("%w at %s: start Docker, or use --backend sim", ErrNoEngine, e.Host)
 	case err != nil:
@@ -81,6 +84,7 @@ func (e *Engine) greet(ctx context.Context) error {
 		return fmt.Errorf("%w at %s (%w): start Docker, or use --backend sim", ErrNoEngine, e.Host, err)
 	}
 	e.Version, e.API, e.Arch = version.Version, e.api.ClientVersion(), version.Arch
+	e.Podman = isPodman(version)
 	switch {
 	case versions.LessThan(e.API, OldestAPI):
 		return fmt.Errorf("%w of API %s or later at %s, which speaks %s: upgrade Docker to 20.10 or later", ErrNoEngine, OldestAPI, e.Host, e.API)

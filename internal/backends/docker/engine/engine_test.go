@@ -36,7 +36,7 @@ func pretend(t *testing.T, oldest, newest, system string) string {
 // configure gives the test a Docker configuration of its own, with these files.
 func configure(t *testing.T, files map[string]string) {
 	dir := t.TempDir()
-	for _, name := range []string{"HOST", "CONTEXT", "API_VERSION", "CERT_PATH", "TLS_VERIFY"} {
+	for _, name := range []string{"HOST", "CONTEXT", "API_VERSION", "CERT_PATH", "TLS", "TLS_VERIFY"} {
 		t.Setenv("DOCKER_"+name, "")
 	}
 	t.Setenv("DOCKER_CONFIG", dir)

@@ -3,7 +3,6 @@ package engine
 import (
 	"context"
 	"fmt"
-	"io"
 	"strconv"
 	"strings"
 	"time"
@@ -11,17 +10,17 @@ import (
 	"github.com/containerd/errdefs"
 	"github.com/docker/docker/api/types/container"
 	"github.com/docker/docker/api/types/filters"
-	"github.com/docker/docker/api/types/image"
 	"github.com/docker/docker/api/types/network"
 	"github.com/docker/docker/client"
 )
 
-// Resource is a container, a network or an image, as the engine lists it.
+// Resource is a container or a network, as the engine lists it.
 type Resource struct {
 	ID      string
 	Labels  map[string]string
 	Created time.Time
 	State   string // of a container: created, running, paused, exited and so on
+	Image   string // of a container: the ID of its image
 }
 
 func labelled(label string) filters.Args { return filters.NewArgs(filters.Arg("label", label)) }
@@ -33,7 +32,7 @@ func (e *Engine) Containers(ctx context.Context, label string) ([]Resource, erro
 	found, err := e.api.ContainerList(ctx, container.ListOptions{All: true, Filters: labelled(label)})
 	list := make([]Resource, len(found))
 	for i, c := range found {
-		list[i] = Resource{ID: c.ID, Labels: c.Labels, Created: time.Unix(c.Created, 0), State: c.State}
+		list[i] = Resource{ID: c.ID, Labels: c.Labels, Created: time.Unix(c.Created, 0), State: c.State, Image: c.ImageID}
 	}
 	return list, e.failed("list containers", err)
 }
@@ -103,67 +102,4 @@ func (e *Engine) RemoveNetwork(ctx context.Context, id string) (removed bool, er
 		}
 		time.Sleep(removeWait)
 	}
-}
-
-// HasImage reports whether the engine holds an image.
-func (e *Engine) HasImage(ctx context.Context, name string) (bool, error) {
-	ctx, cancel := reading(ctx)
-	defer cancel()
-	_, err := e.api.ImageInspect(ctx, name)
-	if errdefs.IsNotFound(err) {
-		return false, nil
-	}
-	return err == nil, e.failed("look for the image "+name, err)
-}
-
-// Loaded returns when an image was last tagged, by the engine's clock. It is zero if the engine does not say.
-func (e *Engine) Loaded(ctx context.Context, name string) (time.Time, error) {
-	ctx, cancel := reading(ctx)
-	defer cancel()
-	found, err := e.api.ImageInspect(ctx, name)
-	return found.Metadata.LastTagTime, e.failed("look at the image "+name, err)
-}
-
-// LoadImage loads the image name from an archive such as `docker save` writes.
-func (e *Engine) LoadImage(ctx context.Context, name string, archive io.Reader) error {
-	ctx, cancel := context.WithTimeout(ctx, loadTimeout)
-	defer cancel()
-	response, err := e.api.ImageLoad(ctx, archive, client.ImageLoadWithQuiet(true))
-	if err != nil {
-		return e.failed("load the image "+name, err)
-	}
-	defer response.Body.Close()
-	said, err := io.ReadAll(response.Body)
-	if err != nil {
-		return e.failed("load the image "+name, err)
-	}
-	// A load that fails half-way still has the status 200. Tagging the image
-	// proves that it is there, and dates it for Loaded, which a load does not.
-	if err := e.api.ImageTag(ctx, name, name); !errdefs.IsNotFound(err) {
-		return e.failed("load the image "+name, err)
-	}
-	return fmt.Errorf("cannot load the image %s: the engine said %s", name, strings.TrimSpace(string(said)))
-}
-
-// Images lists the images that have a label.
-func (e *Engine) Images(ctx context.Context, label string) ([]Resource, error) {
-	ctx, cancel := reading(ctx)
-	defer cancel()
-	found, err := e.api.ImageList(ctx, image.ListOptions{Filters: labelled(label)})
-	list := make([]Resource, len(found))
-	for i, m := range found {
-		list[i] = Resource{ID: m.ID, Labels: m.Labels}
-	}
-	return list, e.failed("list images", err)
-}
-
-// RemoveImage removes an image. It reports false if it is in use, or gone already.
-func (e *Engine) RemoveImage(ctx context.Context, name string) (removed bool, err error) {
-	ctx, cancel := changing(ctx)
-	defer cancel()
-	_, err = e.api.ImageRemove(ctx, name, image.RemoveOptions{PruneChildren: true})
-	if errdefs.IsNotFound(err) || errdefs.IsConflict(err) {
-		return false, nil
-	}
-	return err == nil, e.failed("remove the image "+name, err)
 }

@@ -22,6 +22,10 @@ const (
 	Label      = "shakedown.image"
 )
 
+// DataDir is a folder of every image that any user may write to. The root is not
+// one: Podman makes it read-only to a process with no capabilities.
+const DataDir = "/data"
+
 // Image is an image that is ready to be written.
 type Image struct {
 	// Name is the repository, tagged with a hash of the contents.
@@ -96,8 +100,11 @@ func (im *Image) WriteArchive(w io.Writer) error {
 
 func (im *Image) writeLayer(w io.Writer) error {
 	layer := tar.NewWriter(w)
-	if err := layer.WriteHeader(&tar.Header{Name: "tmp/", Typeflag: tar.TypeDir, Mode: 0o1777}); err != nil {
-		return err
+	folders := im.folders()
+	for _, name := range slices.Sorted(maps.Keys(folders)) {
+		if err := layer.WriteHeader(&tar.Header{Name: name[1:] + "/", Typeflag: tar.TypeDir, Mode: folders[name]}); err != nil {
+			return err
+		}
 	}
 	for _, name := range slices.Sorted(maps.Keys(im.files)) {
 		if err := addFile(layer, name, im.files[name]); err != nil {
@@ -105,6 +112,18 @@ func (im *Image) writeLayer(w io.Writer) error {
 		}
 	}
 	return layer.Close()
+}
+
+// folders returns the mode of each folder. One that a layer leaves out gets
+// whatever mode the storage driver likes: on vfs, one that nobody may enter.
+func (im *Image) folders() map[string]int64 {
+	modes := map[string]int64{"/tmp": 0o1777, DataDir: 0o777}
+	for name := range im.files {
+		for dir := path.Dir(name); path.IsAbs(dir) && dir != "/" && modes[dir] == 0; dir = path.Dir(dir) {
+			modes[dir] = 0o755
+		}
+	}
+	return modes
 }
 
 func addFile(layer *tar.Writer, name, source string) error {

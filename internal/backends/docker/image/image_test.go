@@ -11,6 +11,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"path"
 	"path/filepath"
 	"runtime"
 	"slices"
@@ -134,5 +135,33 @@ func TestSelfWithoutGoSaysWhatToDo(t *testing.T) {
 	t.Setenv("PATH", t.TempDir())
 	if _, err := Self(t.Context(), "s390x"); err == nil || !strings.Contains(err.Error(), "GOARCH=s390x and pass that as --node-binary") {
 		t.Errorf("got %v", err)
+	}
+}
+
+// On vfs, a folder that the layer does not list gets the mode 600, and a loader in it cannot be run.
+func TestLayerListsEachFolderBeforeItsContents(t *testing.T) {
+	program := write(t, static(elf.EM_AARCH64, ""))
+	image, err := New("arm64", map[string]string{"/p": program, "/usr/lib/deep/q": program, "/usr/lib-2/r": program, "/tmp/s": program})
+	var layer bytes.Buffer
+	if err == nil {
+		err = image.writeLayer(&layer)
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	modes := map[string]int64{".": 0o755}
+	for r := tar.NewReader(&layer); ; {
+		header, err := r.Next()
+		if err != nil {
+			break
+		}
+		name := path.Clean(header.Name)
+		if modes[path.Dir(name)]&0o555 != 0o555 {
+			t.Errorf("%s comes with no folder that all may enter", name)
+		}
+		modes[name] = header.Mode
+	}
+	if modes["tmp"] != 0o1777 || modes[DataDir[1:]] != 0o777 || modes["usr/lib/deep/q"] != 0o755 {
+		t.Errorf("the modes are %v", modes)
 	}
 }

@@ -10,6 +10,7 @@ import (
 	"io"
 	"maps"
 	"net/netip"
+	"regexp"
 	"strings"
 	"sync"
 	"time"
@@ -132,10 +133,23 @@ func (n *Network) startSidecar(ctx context.Context, pod *Pod, spec engine.Spec) 
 		return err
 	}
 	if _, err := pod.Sidecar.Greet(ctx); err != nil {
-		return fmt.Errorf("%w; the node binary must be a Shakedown program, whose main serves as a sidecar when asked%s", err, pod.lastWords())
+		pod.stderr.Flush()
+		return fmt.Errorf("%w; %s%s", err, whyNoSidecar(pod.stderr.Tail()), pod.lastWords())
 	}
 	pod.Address, err = pod.container.Address(ctx)
 	return err
+}
+
+// unstarted matches what runc, crun and the loader say of a program that never reached its main.
+var unstarted = regexp.MustCompile(`(?m)^exec /\S+: |exec user process caused|exec container process|error while loading shared libraries`)
+
+// whyNoSidecar names the cause and the remedy, from what a sidecar that did not answer has said.
+func whyNoSidecar(said string) string {
+	if !unstarted.MatchString(said) {
+		return "the node binary must be a Shakedown program, whose main serves as a sidecar when asked"
+	}
+	return "the engine could not start the program from the image that it was packed in: " +
+		"remove that with `shakedown clean --images`, and if it fails again, use a static build (CGO_ENABLED=0), which needs no loader or library"
 }
 
 func (pod *Pod) lastWords() string {
@@ -171,6 +185,7 @@ func (pod *Pod) Try(ctx context.Context, kind history.FaultKind) error {
 // several, the spec's Name is the ending that tells them apart.
 func (n *Network) CreateNode(ctx context.Context, pod *Pod, spec engine.Spec) (*engine.Container, error) {
 	spec.Name, spec.Labels, spec.Beside = fmt.Sprintf("%s-%v%s", n.name, pod.Node, spec.Name), n.labelsFor(nodeRole), pod.container.ID
+	spec.Hostname = pod.Node.String()
 	return n.engine.Create(ctx, spec)
 }
 

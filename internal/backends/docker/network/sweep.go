@@ -104,10 +104,14 @@ func (p parts) dead(engineNow func() time.Time) bool {
 	return exited || !slices.ContainsFunc(all, func(r engine.Resource) bool { return r.Created.Add(grace).After(engineNow()) })
 }
 
+// remove takes the nodes first: Podman keeps a sidecar for as long as a container shares its namespace.
 func (p parts) remove(ctx context.Context, e *engine.Engine) (Count, error) {
-	containers, stuck := removeAll(ctx, p.containers, e.RemoveContainer)
+	isSidecar := func(c engine.Resource) bool { return c.Labels[roleLabel] == sidecarRole }
+	isNode := func(c engine.Resource) bool { return !isSidecar(c) }
+	nodes, stuckNode := removeAll(ctx, slices.DeleteFunc(slices.Clone(p.containers), isSidecar), e.RemoveContainer)
+	sidecars, stuckSidecar := removeAll(ctx, slices.DeleteFunc(slices.Clone(p.containers), isNode), e.RemoveContainer)
 	networks, err := removeAll(ctx, p.networks, e.RemoveNetwork)
-	return Count{containers, networks}, cmp.Or(stuck, err)
+	return Count{nodes + sidecars, networks}, cmp.Or(stuckNode, stuckSidecar, err)
 }
 
 // removeAll goes on after an error, and returns the first.

@@ -12,6 +12,9 @@ import (
 	"github.com/shakedown-testbed/shakedown/internal/backends/wire"
 )
 
+// journalPath is in the container's own file system, which outlasts a kill, in the image's folder for data.
+const journalPath = "/data/disk.journal"
+
 // journalSlack spares a small disk constant rewriting.
 const journalSlack = 1 << 20
 

@@ -22,9 +22,6 @@ import (
 	"github.com/shakedown-testbed/shakedown/nodes"
 )
 
-// journalPath is in the container's own file system, which outlasts a kill.
-const journalPath = "/disk.journal"
-
 // process is one incarnation. The node's code runs on the goroutine of run.
 type process struct {
 	config  nodes.Config

@@ -57,6 +57,13 @@ func (c *Client) Join(ctx context.Context, self history.ID, addresses []netip.Ad
 	return err
 }
 
+// Route sees to it that the node has a default route, by which many servers find
+// their own address. Podman, and Docker from 25, give an internal network none. Call it after Join.
+func (c *Client) Route(ctx context.Context) error {
+	_, err := c.ask(ctx, call{Route: true})
+	return err
+}
+
 // Shape replaces the rules, all at once.
 func (c *Client) Shape(ctx context.Context, rules Rules) error {
 	_, err := c.ask(ctx, call{Shape: &rules})

@@ -80,6 +80,8 @@ func (s *server) answer(question call) (a answer, err error) {
 		err = s.shape(*question.Shape)
 	case question.Probe:
 		a.Unconfirmed, err = s.probe()
+	case question.Route:
+		err = s.addDefaultRoute()
 	case question.Try != "":
 		err = s.try(question.Try)
 	default:

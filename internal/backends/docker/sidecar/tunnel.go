@@ -22,7 +22,7 @@ import (
 )
 
 // version changes with the frames that the controller exchanges with sidecars and nodes.
-const version = 2
+const version = 3
 
 // Rules says what becomes of the packets that reach a node.
 type Rules struct {
@@ -45,6 +45,7 @@ type call struct {
 	Join  *join
 	Shape *Rules
 	Probe bool
+	Route bool
 	Try   history.FaultKind
 	Dial  *target // after the answer, the stream is the connection
 }

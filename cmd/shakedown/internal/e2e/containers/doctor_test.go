@@ -18,7 +18,7 @@ type diagnosis struct {
 
 func TestDoctor(t *testing.T) {
 	found := printed[diagnosis](dockerUser(t).start("doctor").ends(0))
-	for _, name := range []string{"simulator", "store", "engine", "image", "containers", "kill", "pause", "partition", "delay", "loss"} {
+	for _, name := range []string{"simulator", "store", "engine", "image", "containers", "kill", "pause", "partition", "delay", "loss", "disk", "servers", "teardown"} {
 		if !slices.ContainsFunc(found, func(d diagnosis) bool { return d.Name == name && d.OK }) {
 			t.Errorf("doctor does not vouch for %s: %+v", name, found)
 		}
