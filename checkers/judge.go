@@ -44,7 +44,7 @@ var families = []trial.Family{health.Family, services.Family, agents.Family, vot
 func Judge(h *history.History, budget Budget, own ...Check) history.Result {
 	t := &trial.Trial{History: h, Budget: trial.Budget(budget.orDefaults())}
 	all := withOwn(own)
-	result := history.Result{Verdict: history.Passed, Availability: health.Availability(h)}
+	result := history.Result{Verdict: history.Passed, Tested: health.Tested(t), Availability: health.Availability(h)}
 	for _, promise := range append(slices.Clip(h.Plan.Contract.Promises), history.Promise{Check: history.Health}) {
 		check, findings := judge(t, all, promise)
 		result.Checks = append(result.Checks, check)
@@ -57,13 +57,23 @@ func Judge(h *history.History, budget Budget, own ...Check) history.Result {
 			result.Notes = append(result.Notes, text)
 		}
 	}
+	for _, warn := range all.Warnings {
+		if !h.Complete {
+			break
+		}
+		// What a run that failed left untested matters no more.
+		if w := warn(t); w.Text != "" && (!w.Gap || result.Verdict != history.Failed) {
+			result.Warnings = append(result.Warnings, w)
+		}
+	}
 	return result
 }
 
 // withOwn joins the families, with a user's checks in place of those of their names.
 func withOwn(own []Check) (all trial.Family) {
 	for _, f := range families {
-		all.Parts, all.Excusers, all.Notes = append(all.Parts, f.Parts...), append(all.Excusers, f.Excusers...), append(all.Notes, f.Notes...)
+		all.Parts, all.Excusers = append(all.Parts, f.Parts...), append(all.Excusers, f.Excusers...)
+		all.Notes, all.Warnings = append(all.Notes, f.Notes...), append(all.Warnings, f.Warnings...)
 	}
 	for _, check := range own {
 		all.Parts = slices.DeleteFunc(all.Parts, func(p trial.Part) bool { return p.Check == check.Name })

@@ -46,18 +46,23 @@ const (
 	Mismatch = "mismatch"
 	// Overdue is the error of an operation that its client kept resending
 	// until the bound after the final heal ran out.
+	// The examiner's adds the last refusal that it had.
 	Overdue = "no answer within the bound"
+	// DriverBusy is the error of an operation that was not sent, as every copy
+	// of its node's exec driver had another.
+	DriverBusy = "not sent: no copy of the driver was free"
 )
 
 // Phase is the part of a run that an operation belongs to.
 type Phase string
 
-// All operations outside the Main phase are the Examiner's.
+// Operations outside the Main phase are the Examiner's, but for the updates of
+// the Probe phase. Each of those has a client of its own, numbered after the plan's.
 const (
 	Main  Phase = ""      // the workload
 	Setup Phase = "setup" // proof that the cluster has formed
-	Probe Phase = "probe" // a fresh request to each node after the final heal
-	Final Phase = "final" // the final reads, and an Inspect of each node
+	Probe Phase = "probe" // fresh requests after the final heal: a read at each node, and updates
+	Final Phase = "final" // the final reads and an Inspect, at each node; a late replica is asked again
 )
 
 // Op is one operation, from its invocation to its completion. However often

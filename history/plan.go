@@ -23,6 +23,11 @@ type Plan struct {
 
 	Faults  []Fault  `json:"faults"`  // in order of At
 	Clients []Client `json:"clients"` // in order of At, which is also that of their numbers
+	// Kinds are those that the Faults were drawn from, if a seed drew them.
+	Kinds []FaultKind `json:"kinds,omitempty"`
+	// NoProbeUpdate leaves out the update that follows the final heal, for a
+	// run that measures or scripts the planned clients' work and nothing else.
+	NoProbeUpdate bool `json:"no_probe_update,omitempty"`
 
 	// Repeat holds the arguments of the command that makes this plan again.
 	// Program is that command, if it is not shakedown but a user's own.
@@ -38,7 +43,8 @@ const (
 
 // Client is a client as planned: an agent that goes to a node, makes a few
 // requests one after the other, and leaves. What it asks for comes from the
-// seed, its ID and its Key alone, so dropping or moving one client changes no other.
+// seed, its ID, its Key and the answers that it gets, so dropping or moving one
+// client changes little for the others.
 type Client struct {
 	ID    ID            `json:"id"`
 	At    time.Duration `json:"at"`
@@ -49,6 +55,9 @@ type Client struct {
 	// Patience is how often it sends a request before it gives up and leaves.
 	// Zero means that it never gives up.
 	Patience int `json:"patience,omitempty"`
+	// Race has it keep to one key, and send each call at the same moment as the
+	// other clients that race with the same Key.
+	Race bool `json:"race,omitempty"`
 }
 
 // Contract is what a system, as configured, promises and assumes, and how it
@@ -64,6 +73,10 @@ type Contract struct {
 	Recovery time.Duration `json:"recovery"`
 	// Spared nodes are never the target of a seeded kill or agent crash.
 	Spared NodeSet `json:"spared,omitempty"`
+
+	// Failover is how long the system may take to notice a failure and get over
+	// it. Seeded faults outlast it. Zero means that it is not known.
+	Failover time.Duration `json:"failover,omitempty"`
 
 	// Bound is how long after the final heal all work must have finished.
 	// Quiet is the idle time that follows, before the final reads.

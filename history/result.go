@@ -31,8 +31,47 @@ type Result struct {
 	Findings []Finding `json:"findings,omitempty"` // the most telling first: failures by time, then the excused
 	// Notes are measurements that no promise covers, each one sentence.
 	Notes []string `json:"notes,omitempty"`
+	// Warnings say why a pass is weaker than it looks.
+	Warnings []Warning `json:"warnings,omitempty"`
+	// Tested is nil for a history that Shakedown did not record.
+	Tested *Tested `json:"tested,omitempty"`
 	// Availability has one entry for each of the history's Windows.
 	Availability []Availability `json:"availability,omitempty"`
+}
+
+// Warning is one weakness of a run as a test.
+type Warning struct {
+	Kind string `json:"kind"` // alike warnings of several runs have the same
+	Text string `json:"text"`
+	// Gap says that this seed left something untested, which others may make up for.
+	Gap bool `json:"gap,omitempty"`
+	// Where a warning stands for alike ones, Runs counts them, and Seed is that of Text.
+	Runs int   `json:"runs,omitempty"`
+	Seed int64 `json:"seed,omitempty"`
+}
+
+// Tested is the evidence behind a verdict.
+type Tested struct {
+	// The workload's Reads and Updates that succeeded, and the Probes and final
+	// reads that did, are all of the run's operations that ended OK.
+	Reads   Successes `json:"reads"`
+	Updates Successes `json:"updates"`
+	Probes  int       `json:"probes"`
+	// Races counts the compare-and-sets that succeeded while another from the same value was under way.
+	Races int `json:"races"`
+	// Leader says that some node was known to lead. LeaderChanges counts how often another took over.
+	Leader        bool `json:"leader"`
+	LeaderChanges int  `json:"leader_changes"`
+	// LongestFault is in seconds.
+	LongestFault float64 `json:"longest_fault"`
+	// Untested are the kinds of fault that did not strike.
+	Untested []FaultKind `json:"untested"`
+}
+
+// Successes counts operations that succeeded, by whether a fault was in force when they were answered.
+type Successes struct {
+	Inside  int `json:"inside_faults"`
+	Outside int `json:"outside_faults"`
 }
 
 // Check is the verdict on one promise.

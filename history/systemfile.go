@@ -15,3 +15,7 @@ type SystemFile struct {
 // DriverBroke is the event of a system file's driver that hung, died or printed
 // nonsense, as Text says. Node is the node that it served, which is not to blame.
 const DriverBroke EventKind = "driver-broke"
+
+// DriverWeak is the event of a system file's driver that works, but in a way
+// that hides bugs of the servers, as the sentence in Text says.
+const DriverWeak EventKind = "driver-weak"

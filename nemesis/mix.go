@@ -35,7 +35,10 @@ func drawMix(rng *rand.Rand, t Target, kinds []history.FaultKind) mix {
 		flapping:  pick(rng, 0, 0.1, 0.3),
 		marks:     subset(rng, t.Marks, pick(rng, 0.25, 0.6, 1)),
 	}
-	for _, kind := range subset(rng, kinds, 0.75) {
+	if kept := subset(rng, kinds, 0.75); !t.Costly {
+		kinds = kept
+	}
+	for _, kind := range kinds {
 		m.kinds = append(m.kinds, slices.Repeat([]history.FaultKind{kind}, pick(rng, 1, 2, 4))...)
 	}
 	fitting := slices.DeleteFunc(slices.Clone(shapes), func(s history.Shape) bool { return t.Nodes < smallestCluster(s) })

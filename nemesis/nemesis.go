@@ -22,6 +22,9 @@ type Target struct {
 	// Marks are those that seeded faults are aimed at. A written fault may also
 	// be aimed at one of the Witnesses. AgentMarks are those inside agents' code.
 	Marks, Witnesses, AgentMarks []string
+	// Costly says that few seeds will be tried, as with real servers. Each then
+	// keeps every kind of fault, and more of them have a fault as long as the run.
+	Costly bool
 }
 
 // Kind describes a kind of fault.

@@ -25,6 +25,9 @@ type Script struct {
 	Faults []history.Fault
 	// Clients, unless nil, replace the seeded ones.
 	Clients []history.Client
+	// ProbeAgent asks for the agent that a seeded run launches after the final
+	// heal. Without it, written Clients launch the only agents of their run.
+	ProbeAgent bool
 }
 
 // The keys that each kind of fault takes, beyond those that all do.
@@ -45,7 +48,8 @@ func ReadScript(path string, t Target) (Script, error) {
 		return Script{}, err
 	}
 	var script Script
-	top := file.Root().Fields("faults", "clients")
+	top := file.Root().Fields("faults", "clients", "probe-agent")
+	script.ProbeAgent = readFlag(top["probe-agent"], "probe-agent")
 	for i, entry := range top["faults"].Items("a fault") {
 		script.Faults = append(script.Faults, t.readFault(entry, seeded.Stream(t.Seed, "script", i)))
 	}
@@ -195,11 +199,12 @@ func (t Target) readClients(v yamlfile.Value) []history.Client {
 	clients := []history.Client{}
 	var previous history.Client
 	for _, entry := range v.Items("a client") {
-		in := entry.Fields("id", "at", "node", "ops", "key", "think", "patience")
+		in := entry.Fields("id", "at", "node", "ops", "key", "think", "patience", "race")
 		c := history.Client{
 			ID: previous.ID - 1, At: t.readTime(in["at"]), Node: t.readNode(in["node"].Require("n1"), ""),
 			Ops: max(in["ops"].Int(1, maxOps), 1), Key: in["key"].Int(0, 1<<30),
 			Think: in["think"].Duration(0, longest), Patience: in["patience"].Int(0, 1000),
+			Race: readFlag(in["race"], "race"),
 		}
 		if id := in["id"]; id.Set() && (c.ID.UnmarshalText([]byte(id.Word())) != nil || c.ID >= previous.ID || c.ID.Number() > maxClient) {
 			id.Fail("id is %q: it takes a client's name, %v or higher", id.Text(), previous.ID-1)
@@ -210,4 +215,11 @@ func (t Target) readClients(v yamlfile.Value) []history.Client {
 		clients, previous = append(clients, c), c
 	}
 	return clients
+}
+
+func readFlag(v yamlfile.Value, key string) bool {
+	if v.Set() && v.Word() != "true" && v.Word() != "false" {
+		v.Fail("%s is %q: give true or false", key, v.Text())
+	}
+	return v.Word() == "true"
 }

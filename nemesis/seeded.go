@@ -17,6 +17,8 @@ const (
 	// restartSlack allows for the time that a real kill and restart take, so
 	// that a schedule keeps to the crash bound in containers too.
 	restartSlack = 600 * ms
+	// usualFailover is the failover that the times in this file are made for.
+	usualFailover = 2 * time.Second
 )
 
 type planner struct {
@@ -50,17 +52,24 @@ func Schedule(t Target, kinds []history.FaultKind) []history.Fault {
 	// plainest form, so that even a short run is sure to be hit.
 	openers := slices.Compact(slices.Clone(p.kinds))
 	p.rng.Shuffle(len(openers), func(i, j int) { openers[i], openers[j] = openers[j], openers[i] })
-	for at := between(p.rng, min(t.Duration/20, 500*ms), min(t.Duration/5, 2500*ms)); at < t.Duration; {
+	if at := between(p.rng, min(t.Duration/20, 500*ms), min(t.Duration/5, 2500*ms)); !p.siege(kinds, openers, at) {
+		p.episodes(openers, at, t.Duration)
+	}
+	slices.SortStableFunc(p.faults, func(a, b history.Fault) int { return cmp.Compare(a.At, b.At) })
+	return p.faults
+}
+
+// episodes adds those that begin between two times.
+func (p *planner) episodes(openers []history.FaultKind, from, to time.Duration) {
+	for at := from; at < to; {
 		var first history.Fault
 		if len(openers) > 0 {
 			first, openers = p.opener(openers[0], at), openers[1:]
 		} else {
 			first = p.draw(pick(p.rng, p.kinds...), at)
 		}
-		at = p.episode(first) + between(p.rng, 50*ms, 2*p.calm)
+		at = p.episode(first) + between(p.rng, 50*ms, p.scaled(2*p.calm))
 	}
-	slices.SortStableFunc(p.faults, func(a, b history.Fault) int { return cmp.Compare(a.At, b.At) })
-	return p.faults
 }
 
 // episode adds a fault and those that pile on it, and returns when they end.
@@ -74,12 +83,12 @@ func (p *planner) episode(f history.Fault) time.Duration {
 			return end
 		}
 		moment := pick(p.rng,
-			f.At+between(p.rng, 0, 30*ms),         // together
-			f.At+between(p.rng, 0, 1200*ms),       // before or as it is detected
-			f.At+between(p.rng, 0, f.For),         // while it lasts
-			f.At+f.For+between(p.rng, 0, 20*ms),   // as it lifts
-			f.At+max(f.For-100*ms, 0),             // just before, to lie in wait at a mark of the recovery
-			f.At+f.For+between(p.rng, 0, 1000*ms), // during the recovery
+			f.At+between(p.rng, 0, 30*ms),                   // together
+			f.At+between(p.rng, 0, p.scaled(1200*ms)),       // before or as it is detected
+			f.At+between(p.rng, 0, f.For),                   // while it lasts
+			f.At+f.For+between(p.rng, 0, 20*ms),             // as it lifts
+			f.At+max(f.For-100*ms, 0),                       // just before, to lie in wait at a mark of the recovery
+			f.At+f.For+between(p.rng, 0, p.scaled(1000*ms)), // during the recovery
 		)
 		f = p.draw(pick(p.rng, p.kinds...), moment)
 	}
@@ -138,6 +147,7 @@ func (p *planner) opener(kind history.FaultKind, at time.Duration) history.Fault
 	if kind == history.Partition {
 		f.Shape, f.Primary = pick(p.rng, history.Isolate, history.Majority), true
 	}
+	f.Primary = f.Primary || p.Costly && len(p.faults) == 0
 	return f
 }
 
@@ -159,7 +169,7 @@ func (p *planner) draw(kind history.FaultKind, at time.Duration) history.Fault {
 	case history.Partition:
 		f.Shape = pick(rng, p.shapes...)
 		if rng.Float64() < p.flapping {
-			f.For, f.Flap = p.long(2*time.Second), pick(rng, between(rng, 30*ms, 300*ms), between(rng, 300*ms, 1200*ms))
+			f.For, f.Flap = p.long(2*time.Second), pick(rng, between(rng, 30*ms, 300*ms), between(rng, 300*ms, p.scaled(1200*ms)))
 		}
 	case history.KillAll:
 		// The first node to die is the first back, with a disk that is out of date.
@@ -167,7 +177,7 @@ func (p *planner) draw(kind history.FaultKind, at time.Duration) history.Fault {
 			f.Amount = between(rng, 100*ms, 2500*ms)
 		}
 	case history.Delay:
-		f.Amount = pick(rng, between(rng, 5*ms, 50*ms), between(rng, 50*ms, 400*ms), between(rng, 400*ms, 1500*ms))
+		f.Amount = pick(rng, between(rng, 5*ms, 50*ms), between(rng, 50*ms, 400*ms), between(rng, 400*ms, min(p.scaled(1500*ms), 10*time.Second)))
 	case history.Loss:
 		f.Rate = share(rng, 0.05, 0.6)
 	case history.Clock:
@@ -185,15 +195,22 @@ func (p *planner) length() time.Duration {
 	case p.rng.Float64() < p.brief:
 		return pick(p.rng, between(p.rng, ms, 20*ms), between(p.rng, 20*ms, 400*ms))
 	case p.rng.IntN(2) == 0:
-		return between(p.rng, 400*ms, 1800*ms) // about a time-out: a race with detection
+		return between(p.rng, p.scaled(400*ms), p.scaled(1800*ms)) // about a time-out: a race with detection
 	}
 	return p.long(2 * time.Second)
 }
 
-// long draws a length from least to 6 s, shortened in a short run.
+// long draws a length from least to 6 s, scaled. In a short run it is cut to
+// half of the run, or as near to that as still outlasts a failover.
 func (p *planner) long(least time.Duration) time.Duration {
-	most := max(min(6*time.Second, p.Duration/2), ms)
-	return between(p.rng, max(min(least, most*3/4), ms), most)
+	room := max(p.Duration/2, min(2*p.Contract.Failover, p.Duration*4/5))
+	most := max(min(p.scaled(6*time.Second), room), ms)
+	return between(p.rng, max(min(p.scaled(least), most*3/4), ms), most)
+}
+
+// scaled stretches a time that suits usualFailover to suit the system's.
+func (p *planner) scaled(d time.Duration) time.Duration {
+	return time.Duration(float64(d) * max(float64(p.Contract.Failover)/float64(usualFailover), 1))
 }
 
 func shuffled(rng *rand.Rand, nodes history.NodeSet) []history.ID {

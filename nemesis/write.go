@@ -17,6 +17,9 @@ func (s Script) String() string {
 	if s.Clients != nil {
 		text += section("clients", s.Clients, clientLine)
 	}
+	if s.ProbeAgent {
+		text += "probe-agent: true\n"
+	}
 	return text
 }
 
@@ -76,6 +79,7 @@ func clientLine(c history.Client) line {
 	l.addInt("key", c.Key)
 	l.addTime("think", c.Think)
 	l.addInt("patience", c.Patience)
+	l.add("race", "true", c.Race)
 	return l
 }
 

@@ -30,6 +30,9 @@ type Summary struct {
 	Repeat   []string  `json:"repeat,omitempty"`
 	Started  time.Time `json:"started"` // for a damaged file, when it was last written
 	Build    Build     `json:"build"`
+	// Tested and Warnings are those of the result.
+	Tested   *history.Tested `json:"tested,omitempty"`
+	Warnings []string        `json:"warnings,omitempty"`
 	// Error is the run's harness error, or why its file cannot be read.
 	Error string `json:"error,omitempty"`
 }
@@ -71,6 +74,10 @@ func (r *Run) Summary() Summary {
 	if r.Result != nil {
 		s.Verdict, s.Findings = r.Result.Verdict, len(r.Result.Findings)
 		s.Checks = append(s.Checks, r.Result.Checks...)
+		s.Tested = r.Result.Tested
+		for _, w := range r.Result.Warnings {
+			s.Warnings = append(s.Warnings, w.Text)
+		}
 	}
 	return s
 }

@@ -33,6 +33,9 @@ const (
 	maxOpsTimesNodes = 20_000_000
 )
 
+// failoversInARun is the default duration in failovers, where that is over 30 s.
+const failoversInARun = 15
+
 // Spec says what to test. Its fields are the plan flags of the command line,
 // and all but System may be left zero for their defaults.
 type Spec struct {
@@ -86,8 +89,19 @@ func NewPlan(spec Spec) (*history.Plan, error) {
 	if plan.Contract, err = contractOf(subject, plan); err != nil {
 		return nil, err
 	}
+	if spec.Duration == 0 && size.Duration == 0 {
+		plan.Duration = min(max(plan.Duration, failoversInARun*plan.Contract.Failover), maxDuration)
+		if err := checkLimits(plan); err != nil {
+			return nil, err
+		}
+	}
 	if err := planFaults(plan, system, spec); err != nil {
 		return nil, err
+	}
+	// A user's checks of their own agents may count on the plan's being all that there are.
+	own := func(w workloads.Workload) bool { return w.Name == workload.Name }
+	if plan.Model == history.AgentModel && workload.Update == nil && slices.ContainsFunc(subject.Workloads, own) {
+		plan.NoProbeUpdate = true
 	}
 	if err := checkFile(plan); err != nil {
 		return nil, err
@@ -130,13 +144,13 @@ func contractOf(s Subject, plan *history.Plan) (history.Contract, error) {
 		return c, fmt.Errorf("%s: %w", s.System.Name, err)
 	}
 	c.Promises = s.promises(c)
-	c.Bound, c.Quiet, c.Timeout = cmp.Or(c.Bound, 30*time.Second), cmp.Or(c.Quiet, 2*time.Second), cmp.Or(c.Timeout, time.Second)
+	c.Bound, c.Quiet, c.Timeout = cmp.Or(c.Bound, max(30*time.Second, 3*c.Failover)), cmp.Or(c.Quiet, 2*time.Second), cmp.Or(c.Timeout, time.Second)
 	return c, nil
 }
 
 // planFaults sets the plan's faults, and its clients if a written schedule has them.
 func planFaults(plan *history.Plan, system nodes.System, spec Spec) error {
-	target := nemesis.Target{Seed: plan.Seed, Nodes: plan.Nodes, Duration: plan.Duration, Contract: plan.Contract}
+	target := nemesis.Target{Seed: plan.Seed, Nodes: plan.Nodes, Duration: plan.Duration, Contract: plan.Contract, Costly: plan.File != nil}
 	for _, mark := range system.Marks {
 		if mark.Witness {
 			target.Witnesses = append(target.Witnesses, mark.Name)
@@ -152,7 +166,7 @@ func planFaults(plan *history.Plan, system nodes.System, spec Spec) error {
 		if err == nil && plan.File != nil {
 			kinds, err = sufferable(kinds, spec.Faults)
 		}
-		plan.Faults = nemesis.Schedule(target, kinds)
+		plan.Faults, plan.Kinds = nemesis.Schedule(target, kinds), slices.Compact(slices.Sorted(slices.Values(kinds)))
 		return err
 	}
 	if len(spec.Faults) > 0 {
@@ -160,6 +174,7 @@ func planFaults(plan *history.Plan, system nodes.System, spec Spec) error {
 	}
 	script, err := nemesis.ReadScript(spec.Schedule, target)
 	plan.Faults, plan.Clients = script.Faults, script.Clients
+	plan.NoProbeUpdate = plan.Model == history.AgentModel && script.Clients != nil && !script.ProbeAgent
 	return err
 }
 

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/shakedown-testbed/shakedown/history"
+	"github.com/shakedown-testbed/shakedown/internal/formats/summary"
 	"github.com/shakedown-testbed/shakedown/store"
 )
 
@@ -19,6 +20,10 @@ type Summary struct {
 	Seconds store.Seconds  `json:"seconds"`
 	// Errors counts the runs that could not be made. Unless they failed, they count as unknown.
 	Errors int `json:"errors,omitempty"`
+	// Warnings say why the passes are weaker than they look. Weaknesses has one
+	// for each kind, and also the gaps that other seeds have made up for.
+	Warnings   []string          `json:"warnings,omitempty"`
+	Weaknesses []history.Warning `json:"-"`
 }
 
 // Verdicts counts runs by verdict.
@@ -122,6 +127,11 @@ func (s *Summary) add(run *store.Run) (kept bool) {
 	for mark, n := range run.History.Marks {
 		s.Marks[mark] += n
 	}
+	for _, w := range run.Result.Warnings {
+		w.Runs, w.Seed = 1, run.History.Plan.Seed
+		s.Weaknesses = summary.JoinWarnings(s.Weaknesses, []history.Warning{w})
+	}
+	s.Warnings = summary.Sentences(s.Weaknesses, summary.Verdicts(s.Verdicts))
 	for _, g := range groupsOf(run) {
 		i := slices.IndexFunc(s.Findings, func(other *Group) bool { return other.symptom() == g.symptom() })
 		switch {

@@ -8,19 +8,48 @@ import (
 
 // Register reads, writes and compares-and-sets many keys. Even keys take the
 // values 0 to 4, so that a compare often matches. Odd keys take values that
-// are never repeated, so that every stale read shows.
+// are never repeated, so that every stale read shows. A client that has just
+// learnt a key's value often goes on to swap it, and one that races always does.
 func Register() Workload {
-	return service("register", "read, write and compare-and-set on many keys", history.RegisterModel,
+	value := func(t Turn, key int) history.Value {
+		if key%2 == 1 {
+			return t.unique()
+		}
+		return history.Int(t.Rand.Int64N(5))
+	}
+	w := service("register", "read, write and compare-and-set on many keys", history.RegisterModel,
 		func(t Turn, key int) (string, history.Value) {
-			small := func() history.Value { return history.Int(t.Rand.Int64N(5)) }
-			switch {
-			case key%2 == 1:
-				return history.Write, t.unique()
-			case t.Rand.IntN(2) == 0:
-				return history.Write, small()
+			if key%2 == 1 || t.Rand.IntN(2) == 0 {
+				return history.Write, value(t, key)
 			}
-			return history.CAS, history.List(small(), small())
+			return history.CAS, history.List(value(t, key), value(t, key))
 		})
+	blind := w.Next
+	w.Next = func(t Turn) history.Call {
+		if seen, known := t.learnt(); known && (t.Client.Race && t.Seq%2 == 0 || !t.Client.Race && t.Rand.IntN(3) == 0) {
+			key, _ := strconv.Atoi(t.Last.Key)
+			return history.Call{F: history.CAS, Key: t.Last.Key, Arg: history.List(seen, value(t, key))}
+		}
+		return blind(t)
+	}
+	return w
+}
+
+// learnt returns the number that the client's last operation found in a register, or left there.
+func (t Turn) learnt() (value history.Value, known bool) {
+	if t.Last == nil || t.Last.Outcome != history.OK {
+		return value, false
+	}
+	switch pair := t.Last.Arg.Items(); {
+	case t.Last.F == history.Read:
+		value = t.Last.Result
+	case len(pair) == 2:
+		value = pair[1]
+	default:
+		value = t.Last.Arg
+	}
+	_, known = value.AsInt()
+	return value, known
 }
 
 // Ledger appends values that are never repeated to many lists, and reads the
@@ -37,14 +66,14 @@ func Lottery() Workload {
 		func(t Turn, _ int) (string, history.Value) { return history.Draw, t.unique() })
 }
 
-// service returns a workload of two reads to three updates.
+// service returns a workload of two reads to three updates. Clients that race read and update by turns.
 func service(name, about, model string, update func(t Turn, key int) (f string, arg history.Value)) Workload {
 	return Workload{
 		Name: name, About: about, Model: model,
 		Next: func(t Turn) history.Call {
 			key := t.key()
 			call := history.Call{F: history.Read, Key: strconv.Itoa(key)}
-			if t.Rand.IntN(5) >= 2 {
+			if t.Client.Race && t.Seq%2 == 0 || !t.Client.Race && t.Rand.IntN(5) >= 2 {
 				call.F, call.Arg = update(t, key)
 			}
 			return call
@@ -59,6 +88,9 @@ func service(name, about, model string, update func(t Turn, key int) (f string, 
 // contemporaries, or now and then an older one: what a failover lost is found
 // by going back to it.
 func (t Turn) key() int {
+	if t.Client.Race {
+		return t.Client.Key | 1 // its values are never repeated, so a second winner shows
+	}
 	if t.Rand.IntN(8) == 0 {
 		return t.Client.Key - t.Rand.IntN(min(t.Client.Key, 20)+1)
 	}

@@ -26,10 +26,14 @@ type Workload struct {
 	// Probe is a call that changes nothing, and that a node answers only when
 	// it is able to serve.
 	Probe history.Call
+	// Update, if set, returns a call that changes something, and that a sound
+	// system accepts in any state. After the final heal, clients that are not in
+	// the plan probe with it. Under a built-in service's Model, Next can stand in.
+	Update func(Turn) history.Call
 	// Busy, if set, reports whether work that no client waits for is still
 	// under way. The quiet period starts when it is not, or the bound has run out.
 	Busy func(h *history.History) bool
-	// Final, if set, returns the final reads. Any node may answer them.
+	// Final, if set, returns the final reads. Each is made at every node.
 	Final func(h *history.History) []history.Call
 	// Inspect says that the run ends by sending history.Inspect to each node.
 	Inspect bool
@@ -41,4 +45,6 @@ type Turn struct {
 	Client history.Client
 	Seq    int32      // counts the client's calls from 1
 	Rand   *rand.Rand // the client's own stream, used for nothing but its calls
+	// Last is the client's previous operation, with how it ended, or nil. Next must neither change nor keep it.
+	Last *history.Op
 }

@@ -20,11 +20,11 @@ type cluster struct {
 
 	// formed says that the proof has been made. Until then, whatever goes wrong is no finding but an error.
 	formed atomic.Bool
-	breaks atomic.Int64 // of drivers
 
 	// These belong to the conductor's goroutine.
-	starting []func() // the done of each node's first Start
-	leaders  leaders
+	starting  []func() // the done of each node's first Start
+	leaders   leaders
+	shortcuts shortcuts
 }
 
 // Start holds the first start of every node until all are asked for, and
@@ -70,8 +70,13 @@ func (c *cluster) SetClock(history.ID, conduct.Skew, func()) {
 func (c *cluster) Arm([]string) {}
 
 func (c *cluster) Send(to history.ID, request nodes.Request) {
+	phase := c.Conductor.Phase()
+	if phase == history.Probe {
+		c.tellOfDriver()
+	}
+	op := drivers.Op{Call: request.Call, Client: request.Client, Final: phase == history.Final}
 	c.Go(func() {
-		reply := c.members[to-1].ask(c.Context(), drivers.Op{Call: request.Call, Client: request.Client})
+		reply := c.members[to-1].ask(c.Context(), op)
 		reply.Seq = request.Seq
 		c.Post(func() { c.Conductor.Deliver(to, request.Client, reply) })
 	})

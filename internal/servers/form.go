@@ -30,7 +30,7 @@ func (c *cluster) form() error {
 			return err
 		}
 	}
-	if err := each(ctx, c.members, (*member).openDriver); err != nil {
+	if err := c.openDrivers(ctx); err != nil {
 		return err
 	}
 	if err := c.members[0].writeProof(ctx); err != nil {
@@ -46,6 +46,27 @@ func (c *cluster) form() error {
 		c.Go(m.watchClaim)
 	}
 	return nil
+}
+
+// openDrivers opens one at a time if they have a set-up call, so that two never make the same table at once.
+func (c *cluster) openDrivers(ctx context.Context) error {
+	if !c.members[0].config.Setup {
+		return each(ctx, c.members, (*member).openDriver)
+	}
+	for _, m := range c.members {
+		if err := m.openDriver(ctx); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// readyWithin returns the time that each step of forming may take at a node.
+func (m *member) readyWithin() (within time.Duration) {
+	for _, s := range m.servers {
+		within = max(within, s.Ready.Within)
+	}
+	return within
 }
 
 func (m *member) writeProof(ctx context.Context) error {
@@ -67,10 +88,7 @@ func (m *member) readProof(ctx context.Context) error {
 
 // prove repeats a call until it has a result that is accepted.
 func (m *member) prove(ctx context.Context, what string, call history.Call, accept func(history.Value) error) error {
-	var within time.Duration
-	for _, s := range m.servers {
-		within = max(within, s.Ready.Within)
-	}
+	within := m.readyWithin()
 	err := retry(ctx, within, func(ctx context.Context) error {
 		result, err := m.follow(ctx, drivers.Op{Call: call, Client: history.Examiner, Setup: true})
 		if err != nil {
@@ -85,8 +103,12 @@ func (m *member) prove(ctx context.Context, what string, call history.Call, acce
 		return err
 	}
 	var clues string
-	if how := m.lastBreak.Load(); how != nil {
-		clues = "\nBefore that, " + *how
+	for _, other := range m.cluster.members { // a redirect may have led to any
+		if how := other.lastBreak.Load(); how != nil && other.breaks.Load() > 1 {
+			return keepsBreaking(*how)
+		} else if how != nil {
+			clues = "\nBefore that, " + *how
+		}
 	}
 	for _, s := range m.servers {
 		clues += s.lastWords(s.life)

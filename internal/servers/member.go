@@ -28,6 +28,7 @@ type member struct {
 	driver drivers.Driver // set once the servers are ready
 
 	down      atomic.Bool // certainly none of its servers runs
+	breaks    atomic.Int64
 	lastBreak atomic.Pointer[string]
 }
 
@@ -56,9 +57,11 @@ func (m *member) log(line string) {
 
 func (m *member) openDriver(ctx context.Context) (err error) {
 	c := m.cluster
+	m.config.SetupWithin = m.readyWithin()
 	m.driver, err = drivers.Open(ctx, m.config, drivers.Node{
 		ID: m.pod.Node, Addresses: c.Network.Addresses(), Model: c.Job.Plan.Model,
 		Dial: m.dial, Log: func(line string) { m.log("driver: " + line) }, Broke: m.driverBroke,
+		Succeeded: func(f string, sent bool) { c.Post(func() { c.shortcuts.count(f, sent) }) },
 	})
 	if err != nil {
 		return fmt.Errorf("%v cannot be tested: %w", m.pod.Node, err)
@@ -77,10 +80,17 @@ const maxEarlyBreaks = 3
 func (m *member) driverBroke(how string) {
 	c := m.cluster
 	m.lastBreak.Store(&how)
-	c.Post(func() { c.Conductor.Record(m.pod.Node, history.Event{Kind: history.DriverBroke, Text: how}) })
-	if c.breaks.Add(1) > int64(maxEarlyBreaks*m.config.Copies*len(c.members)) && !c.formed.Load() {
-		c.Fail(fmt.Errorf("the cluster cannot be tested, as its driver keeps breaking: %s", how))
-	}
+	often := m.breaks.Add(1) > int64(maxEarlyBreaks*m.config.Copies)
+	c.Post(func() {
+		c.Conductor.Record(m.pod.Node, history.Event{Kind: history.DriverBroke, Text: how})
+		if often && !c.Conductor.Formed() {
+			c.Fail(keepsBreaking(how))
+		}
+	})
+}
+
+func keepsBreaking(how string) error {
+	return fmt.Errorf("the cluster cannot be tested, as its driver keeps breaking: %s", how)
 }
 
 // ask has the driver make a call. A node that is down refuses it here: a

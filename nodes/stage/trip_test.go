@@ -84,6 +84,7 @@ func (tr trip) run(t *testing.T) (*history.History, history.Result) {
 		spec.Faults = []string{"none"}
 	}
 	plan := planOf(t, spec)
+	plan.NoProbeUpdate = true
 	plan.Clients = []history.Client{{ID: history.ClientID(1), Node: 1, Ops: 1}}
 	options := nodes.Options(plan.Options)
 	workload := workloadNamed("tour")

@@ -36,6 +36,7 @@ func travel(t *testing.T, name string, seed int64, faults ...history.Fault) *his
 		t.Fatal(err)
 	}
 	plan.Faults = faults
+	plan.NoProbeUpdate = true
 	plan.Clients = []history.Client{{ID: history.ClientID(1), Node: 1, Ops: 1}, {ID: history.ClientID(2), At: 9 * time.Second, Node: 1, Ops: 1}}
 
 	all := itinerant.Workloads()

@@ -1,15 +1,18 @@
 package health
 
 import (
+	"cmp"
 	"fmt"
+	"slices"
+	"strings"
 
 	"github.com/shakedown-testbed/shakedown/checkers/internal/trial"
 	"github.com/shakedown-testbed/shakedown/history"
 )
 
 // checkAnswers is the clients' share of termination: once all faults have
-// ended, every request that is still being resent gets a definite answer, and
-// so does a fresh request to each node.
+// ended, every request that is still being resent gets a definite answer, so
+// does a fresh read at each node, and a fresh update succeeds.
 func checkAnswers(t *trial.Trial) trial.Report {
 	var r trial.Report
 	var waiting []int
@@ -17,7 +20,7 @@ func checkAnswers(t *trial.Trial) trial.Report {
 	bound := t.Plan.Contract.Bound
 	for i := range t.Ops {
 		op := &t.Ops[i]
-		if op.Phase == history.Probe {
+		if op.Phase == history.Probe && !isProbingUpdate(op) {
 			probed |= history.SetOf(op.Asked)
 		}
 		switch {
@@ -25,12 +28,12 @@ func checkAnswers(t *trial.Trial) trial.Report {
 			if op.Error == history.Overdue {
 				waiting = append(waiting, i)
 			}
-		case op.Phase != history.Setup && op.Outcome != history.OK && op.Outcome != history.Pending:
-			r.Findings = append(r.Findings, history.Finding{
+		case op.Phase != history.Setup && !isProbingUpdate(op) && op.Outcome != history.OK && op.Outcome != history.Pending:
+			blame(t, &r, history.Finding{
 				Kind: "silent node", Subject: op.Asked.String(), At: op.Completed,
 				Ops: []int{i}, Nodes: history.SetOf(op.Asked),
-				Text: fmt.Sprintf("%v did not answer a fresh %s sent at %s within %v, though all faults had ended at %s.",
-					op.Asked, op.F, trial.At(op.Invoked), bound, trial.At(t.Healed)),
+				Text: fmt.Sprintf("%v did not answer a fresh %s sent at %s within %v, though all faults had ended at %s.%s",
+					op.Asked, op.F, trial.At(op.Invoked), bound, trial.At(t.Healed), lastRefusal(op)),
 			})
 		}
 	}
@@ -46,11 +49,87 @@ func checkAnswers(t *trial.Trial) trial.Report {
 			Ops: waiting, Nodes: history.SetOf(first.Node),
 		})
 	}
+	taken, turnedDown := probingUpdates(t)
+	if t.Complete && len(turnedDown) > 0 {
+		blame(t, &r, noUpdate(t, turnedDown))
+	}
 	if missing := history.AllNodes(t.Plan.Nodes) &^ probed; !t.Complete {
 		r.Unknown = trial.Unfinished
 	} else if missing != 0 {
 		r.Unknown = fmt.Sprintf("No probe was sent to %v.", missing)
 	}
 	r.Summary = fmt.Sprintf("Every waiting request, and a fresh one to each node, was answered within %v.", bound)
+	if taken && len(turnedDown) == 0 {
+		r.Summary += " A fresh update succeeded."
+	}
 	return r
+}
+
+// blame adds a finding about operations that had no answer, unless the driver was the cause.
+func blame(t *trial.Trial, r *trial.Report, f history.Finding) {
+	if cause := driverAtFault(t, t.Ops[f.Ops[0]].Invoked, f.At); cause != "" {
+		r.Unknown = cause
+	} else {
+		r.Findings = append(r.Findings, f)
+	}
+}
+
+func lastRefusal(op *history.Op) string {
+	if op.Error == "" || op.Error == history.Overdue {
+		return ""
+	}
+	return fmt.Sprintf(" The last error: %.160q.", strings.TrimPrefix(op.Error, history.Overdue+"; its last refusal: "))
+}
+
+func isProbingUpdate(op *history.Op) bool {
+	return op.Phase == history.Probe && op.Client != history.Examiner && trial.Changes(&op.Call)
+}
+
+// probingUpdates reports whether any succeeded, and returns those that came after the last that did.
+func probingUpdates(t *trial.Trial) (taken bool, turnedDown []int) {
+	for i := trial.OpsFrom(t.History, t.Healed); i < len(t.Ops); i++ {
+		switch op := &t.Ops[i]; {
+		case !isProbingUpdate(op):
+		case op.Outcome == history.OK:
+			taken, turnedDown = true, nil
+		default:
+			turnedDown = append(turnedDown, i)
+		}
+	}
+	return taken, turnedDown
+}
+
+func noUpdate(t *trial.Trial, updates []int) history.Finding {
+	first, last := &t.Ops[updates[0]], &t.Ops[updates[len(updates)-1]]
+	f := history.Finding{Kind: "no update", At: last.Completed, Ops: slices.Compact([]int{updates[0], updates[len(updates)-1]})}
+	for _, i := range updates {
+		f.Nodes |= history.SetOf(t.Ops[i].Asked, t.Ops[i].Node)
+	}
+	who := "No node took an update"
+	if !slices.ContainsFunc(updates, func(i int) bool { return t.Ops[i].Asked != first.Asked }) {
+		f.Subject, who = first.Asked.String(), "No update succeeded through "+first.Asked.String()
+	}
+	f.Text = fmt.Sprintf("%s from %s to %s, though all faults had ended at %s.%s",
+		who, trial.At(first.Invoked), trial.At(last.Completed), trial.At(t.Healed), lastRefusal(last))
+	return f
+}
+
+// warnNoRecovery warns of a system that may not have come back, where termination does not say so.
+func warnNoRecovery(t *trial.Trial) history.Warning {
+	if !trial.Promises(&t.Plan, history.Termination) {
+		r := checkAnswers(t)
+		if len(r.Findings) > 0 {
+			return warning("no recovery", "%s Only the promise %s would make that a failure.", r.Findings[0].Text, history.Termination)
+		}
+	}
+	taken, turnedDown := probingUpdates(t)
+	if taken || len(turnedDown) > 0 || len(t.Windows) == 0 {
+		return history.Warning{}
+	}
+	e := trial.Index(t, gather)
+	calm := slices.MaxFunc(t.Windows, func(a, b history.Window) int { return cmp.Compare(a.Ended, b.Ended) }).Ended
+	if e.updates.sent == 0 || slices.ContainsFunc(t.Ops, func(op history.Op) bool { return op.Outcome == history.OK && op.Completed > calm && e.changes(&op) }) {
+		return history.Warning{}
+	}
+	return gap("no recovery", "No update succeeded after the last fault, and none was sent as a probe, so the system may take no more. A workload gives that probe as its Update.")
 }

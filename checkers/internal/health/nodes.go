@@ -37,31 +37,10 @@ func checkHealth(t *trial.Trial) trial.Report {
 		r.Findings = append(r.Findings, f)
 	}
 
-	var succeeded, updates, triedUpdates int
-	for i := range t.Ops {
-		op := &t.Ops[i]
-		if op.Phase != history.Main {
-			continue
-		}
-		if trial.Changes(&op.Call) {
-			triedUpdates++
-		}
-		if op.Outcome == history.OK {
-			succeeded++
-			if trial.Changes(&op.Call) {
-				updates++
-			}
-		}
+	if r.Unknown = trial.Unfinished; t.Complete {
+		r.Unknown = trial.Index(t, gather).shortfall()
 	}
-	switch {
-	case !t.Complete:
-		r.Unknown = trial.Unfinished
-	case succeeded == 0:
-		r.Unknown = "No operation of the workload succeeded, so the run proves nothing."
-	case updates == 0 && triedUpdates > 0:
-		r.Unknown = "Only reads succeeded, so the run proves nothing."
-	}
-	r.Summary = fmt.Sprintf("No node crashed or spun, and %s succeeded.", trial.Count(succeeded, "operation"))
+	r.Summary = "No node crashed or spun, and enough of the workload succeeded."
 	return r
 }
 
@@ -81,12 +60,4 @@ func silenced(t *trial.Trial, suspicion *history.Event) bool {
 		}
 	}
 	return false
-}
-
-// noteMissedFaults warns of a run that was gentler than it was meant to be.
-func noteMissedFaults(t *trial.Trial) string {
-	if len(t.Plan.Faults) == 0 || len(t.Windows) > 0 || !t.Complete {
-		return ""
-	}
-	return "None of the planned faults began: no node reached their marks in time."
 }

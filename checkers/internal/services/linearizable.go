@@ -45,7 +45,7 @@ func checkLinearizable(t *trial.Trial) trial.Report {
 	outcomes := search.Judge(ctx)
 
 	r := trial.Report{
-		Summary: fmt.Sprintf("%s on %s fit a legal order.", trial.Count(succeeded, "successful operation"), trial.Count(len(keys.Names), "key")),
+		Summary: fmt.Sprintf("The operations on %s fit a legal order.", trial.Count(len(keys.Names), "key")),
 		Unknown: models.Unjudged(outcomes, func(key int) string { return keys.Names[key] }),
 	}
 	for key, o := range outcomes {

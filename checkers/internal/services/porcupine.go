@@ -31,7 +31,7 @@ func ByPorcupine(h *history.History, model porcupine.Model, budget trial.Budget)
 		parts = model.Partition(ops)
 	}
 	findings, err = judgeParts(h, model, parts, budget)
-	return trial.Count(succeeded, "successful operation") + " fit a legal order.", findings, err
+	return "The operations fit a legal order.", findings, err
 }
 
 // porcupineOps gives h's operations Porcupine's form, with their indexes as metadata.

@@ -14,19 +14,16 @@ import (
 // Family is the checks and excuses for replicated services.
 var Family = trial.Family{
 	Parts: []trial.Part{
-		{Check: history.Linearizable, Applies: isService, Run: checkLinearizable},
+		{Check: history.Linearizable, Applies: trial.IsService, Run: checkLinearizable},
 		{Check: history.ExactlyOnce, Applies: trial.IsLedger, Run: checkLedger},
 		{Check: history.AgreedOrder, Run: checkAgreedOrder},
 		{Check: history.Converged, Run: checkConverged},
-		{Check: history.PartitionSafety, Applies: isService, Run: checkSplits},
+		{Check: history.PartitionSafety, Applies: trial.IsService, Run: checkSplits},
 	},
 	Excusers: []trial.Excuser{
 		{Assumption: history.NoFalseSuspicion, Find: excuseFork},
 		{Assumption: history.Deterministic, Find: excuseNondeterminism},
 		{Assumption: history.BoundedCrashes, Find: excuseOutage},
 	},
-}
-
-func isService(plan *history.Plan) bool {
-	return trial.IsLedger(plan) || plan.Model == history.RegisterModel || plan.Model == history.LotteryModel
+	Notes: []func(*trial.Trial) string{noteLateReplica},
 }

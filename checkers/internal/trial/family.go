@@ -12,6 +12,8 @@ type Family struct {
 	Excusers []Excuser
 	// Each note is a sentence that changes no verdict, or nothing.
 	Notes []func(*Trial) string
+	// Each warning says why a pass is weaker than it looks, or has no text. They are asked only of a complete run.
+	Warnings []func(*Trial) history.Warning
 }
 
 // Part is a check, or the share of a check that concerns one kind of system.
@@ -45,6 +47,11 @@ type Excuser struct {
 // Promises reports whether a plan's contract has a promise.
 func Promises(plan *history.Plan, check string) bool {
 	return slices.ContainsFunc(plan.Contract.Promises, func(p history.Promise) bool { return p.Check == check })
+}
+
+// IsService reports whether a plan's calls are those of a built-in service workload.
+func IsService(plan *history.Plan) bool {
+	return IsLedger(plan) || plan.Model == history.RegisterModel || plan.Model == history.LotteryModel
 }
 
 // IsLedger reports whether a plan's keys are ledgers.

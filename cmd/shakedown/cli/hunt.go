@@ -14,6 +14,7 @@ import (
 	"github.com/shakedown-testbed/shakedown/history"
 	"github.com/shakedown-testbed/shakedown/internal/render/runtext"
 	"github.com/shakedown-testbed/shakedown/internal/render/terminal"
+	"github.com/shakedown-testbed/shakedown/internal/render/words"
 	"github.com/shakedown-testbed/shakedown/testbed"
 )
 
@@ -124,6 +125,9 @@ func (a *app) printHunt(s *testbed.Summary) error {
 		fmt.Fprintf(a.out, "Marks never reached: %s\n", strings.Join(missed, ", "))
 	} else if len(s.Marks) > 0 {
 		fmt.Fprintf(a.out, "All %d marks were reached.\n", len(s.Marks))
+	}
+	for _, warning := range s.Warnings {
+		words.Indent(a.out, "Warning: ", warning)
 	}
 	a.printTotals(s.Seeds, s.Verdicts, s.Seconds.Run, s.Seconds.Wall)
 	return nil

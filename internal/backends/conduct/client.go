@@ -25,9 +25,13 @@ type client struct {
 	redirects int  // since the last time-out
 	then      func(history.Outcome)
 
-	// The examiner gives up at a time, and may be bound to one node.
-	giveUp time.Duration
-	home   history.ID
+	race    *race // if it has rivals
+	linedUp bool  // it waits for them
+
+	// The examiner and the probing clients give up at a time, and may be bound to one node.
+	giveUp  time.Duration
+	home    history.ID
+	refusal string // the last error that it had, and sent its call again after
 
 	// One timer serves many requests: when it fires early, it is set again.
 	// That spares a timer for each request that is answered in time.
@@ -48,11 +52,8 @@ func (c *Conductor) newClient(planned history.Client) *client {
 // ask makes one of the examiner's calls. They change nothing, so they are
 // resent until they succeed, whatever the system's contract says of resending.
 func (cl *client) ask(q question, phase history.Phase, within time.Duration, then func(history.Outcome)) {
-	cl.Node, cl.home, cl.then = q.node, q.node, then
-	if q.anyNode {
-		cl.home = 0
-	}
-	cl.giveUp = cl.conductor.cluster.Now() + within
+	cl.Node, cl.home, cl.then, cl.refusal = q.node, q.node, then, ""
+	cl.giveUp = cl.conductor.Now() + within
 	cl.invoke(q.call, phase)
 }
 
@@ -87,7 +88,12 @@ func (cl *client) receive(from history.ID, reply nodes.Reply) {
 		// It has already given up on that node.
 	case reply.Outcome == history.Pending && history.AllNodes(c.plan.Nodes).Has(reply.Redirect):
 		cl.redirect(reply.Redirect)
+	case cl.ID == history.Examiner:
+		// It has many questions, and a driver that fails most would hold up each for long.
+		cl.refusal = reply.Error
+		cl.wait(min(time.Duration(c.h.Ops[cl.op].Tries)*backOff/200, backOff), cl.onTimeout)
 	case cl.resends():
+		cl.refusal = reply.Error
 		cl.wait(backOff, cl.onTimeout)
 	default:
 		// An answer that nobody classified may have taken effect.
@@ -115,10 +121,12 @@ func (cl *client) timeOut() {
 	c := cl.conductor
 	op := &c.h.Ops[cl.op]
 	switch {
-	case cl.ID == history.Examiner && c.cluster.Now() >= cl.giveUp:
-		cl.complete(nodes.Reply{Outcome: history.Info, Error: history.Overdue})
 	case !cl.resends() || cl.Patience > 0 && int(op.Tries) >= cl.Patience:
 		cl.complete(nodes.Reply{Outcome: history.Info, Error: "timed out"})
+	case cl.giveUp != 0 && c.Now() >= cl.giveUp && cl.refusal != "":
+		cl.complete(nodes.Reply{Outcome: history.Info, Error: history.Overdue + "; its last refusal: " + cl.refusal})
+	case cl.giveUp != 0 && c.Now() >= cl.giveUp:
+		cl.complete(nodes.Reply{Outcome: history.Info, Error: history.Overdue})
 	default:
 		op.Tries++
 		cl.redirects = 0

@@ -11,7 +11,7 @@ import (
 	"github.com/shakedown-testbed/shakedown/workloads"
 )
 
-// clerk answers the examiner at once, and the workload's clients as a test says.
+// clerk answers the examiner at once, and other clients as a test says.
 type clerk struct {
 	self   nodes.ID
 	env    nodes.Env
@@ -36,6 +36,7 @@ func (c *clerk) Receive(from nodes.ID, m nodes.Message) {
 
 func conductClerks(t *testing.T, plan history.Plan, answer func(nodes.ID, time.Duration) (nodes.Reply, bool)) *history.History {
 	t.Helper()
+	plan.NoProbeUpdate = true
 	plan.Nodes, plan.Duration, plan.Contract.Timeout, plan.Contract.Bound = 2, 3*time.Second, time.Second, 2500*time.Millisecond
 	system := nodes.System{New: func(c nodes.Config) nodes.Node { return &clerk{self: c.Self, answer: answer} }}
 	h, err := sim.Run(t.Context(), &plan, system, workloads.Ledger(), sim.Options{})

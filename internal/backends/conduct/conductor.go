@@ -27,7 +27,10 @@ type Conductor struct {
 
 	crowd
 	examiner *client
-	members  []member // indexed by ID
+	phase    history.Phase // of the examiner's latest call
+	probers  int           // how many clients have come to probe with an update
+	probing  bool          // such a probe runs beside the drain
+	members  []member      // indexed by ID
 	faults
 }
 
@@ -38,7 +41,7 @@ func New(plan *history.Plan, workload workloads.Workload, cluster Cluster) *Cond
 		h:       &history.History{Plan: *plan, Marks: map[string]int{}},
 		members: make([]member, plan.Nodes+1),
 	}
-	c.present = map[history.ID]*client{}
+	c.present, c.races = map[history.ID]*client{}, map[int]*race{}
 	c.examiner = c.newClient(history.Client{ID: history.Examiner})
 	return c
 }

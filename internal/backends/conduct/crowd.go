@@ -12,6 +12,8 @@ type crowd struct {
 	present map[history.ID]*client
 	arrived int // how many of the plan's clients have come
 	gone    int // how many of them, from the first on, have all left
+	// races has those that still expect a rival, by key.
+	races map[int]*race
 }
 
 // admitClients lets in the clients that are due, and waits for the next.
@@ -26,21 +28,34 @@ func (c *Conductor) admitClients() {
 		cl.calls = seeded.Stream(c.plan.Seed, "calls", planned.ID.Number())
 		cl.onTurn = cl.takeTurn
 		cl.then = cl.afterTurn
-		c.present[planned.ID] = cl
+		if c.present[planned.ID] = cl; planned.Race {
+			c.enter(cl)
+		}
 		cl.takeTurn()
 	}
 }
 
-// takeTurn makes the client's next call. No call begins after the workload's
-// time is up, so all that can be overdue was sent before the final heal.
 func (cl *client) takeTurn() {
+	if cl.race != nil {
+		cl.race.lineUp(cl)
+		return
+	}
+	cl.call()
+}
+
+// call makes the client's next call. None begins after the workload's time is
+// up, so all that can be overdue was sent before the final heal.
+func (cl *client) call() {
 	c := cl.conductor
 	if c.over || c.done {
 		cl.leave()
 		return
 	}
-	call := c.workload.Next(workloads.Turn{Plan: c.plan, Client: cl.Client, Seq: cl.seq + 1, Rand: cl.calls})
-	cl.invoke(call, history.Main)
+	turn := workloads.Turn{Plan: c.plan, Client: cl.Client, Seq: cl.seq + 1, Rand: cl.calls}
+	if cl.seq > 0 {
+		turn.Last = &c.h.Ops[cl.op]
+	}
+	cl.invoke(c.workload.Next(turn), history.Main)
 }
 
 func (cl *client) afterTurn(outcome history.Outcome) {
@@ -60,7 +75,9 @@ func (cl *client) afterTurn(outcome history.Outcome) {
 
 func (cl *client) leave() {
 	c := cl.conductor
-	delete(c.present, cl.ID)
+	if delete(c.present, cl.ID); cl.race != nil {
+		cl.race.quit(cl.ID)
+	}
 	for c.gone < c.arrived && c.present[c.plan.Clients[c.gone].ID] == nil {
 		c.gone++
 	}

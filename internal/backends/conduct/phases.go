@@ -1,7 +1,9 @@
 package conduct
 
 import (
+	"errors"
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
@@ -13,33 +15,24 @@ const (
 	formWithin = 30 * time.Second
 	// drainPoll is how often the conductor looks whether all work has ended.
 	drainPoll = 200 * time.Millisecond
-	// settle lets the last final read reach every replica before they are inspected.
+	// settle lets the last call reach every replica before they are inspected.
 	settle = 300 * time.Millisecond
 )
-
-// question is one call of the examiner's.
-type question struct {
-	node history.ID
-	call history.Call
-	// anyNode lets the examiner try other nodes when this one is silent.
-	anyNode bool
-}
 
 // Start starts the nodes. The run then goes through its phases, in the order
 // of this file, as the cluster calls back.
 func (c *Conductor) Start() {
 	started := join(c.plan.Nodes, c.form)
-	for node := range history.AllNodes(c.plan.Nodes).All() {
+	for node := range c.all().All() {
 		c.start(node, started)
 	}
 }
 
 // form proves that every node serves before any fault begins.
 func (c *Conductor) form() {
-	c.examine(history.Setup, c.toEachNode(c.workload.Probe), formWithin, func(silent history.ID) {
+	c.examine(history.Setup, toEach(c.all(), c.workload.Probe), formWithin, func(silent history.NodeSet) {
 		if silent != 0 {
-			c.err = fmt.Errorf("the cluster did not form: %v did not answer within %v%s", silent, formWithin, c.lastWords(silent))
-			c.done = true
+			c.err, c.done = c.unformed(silent.First()), true
 			return
 		}
 		c.setZero()
@@ -47,12 +40,19 @@ func (c *Conductor) form() {
 		c.scheduleFaults()
 		c.after(c.plan.Duration, func() {
 			c.over = true
-			c.heal(func() {
-				c.h.Healed = c.stamp()
-				c.drain()
-			})
+			c.heal(c.afterHeal)
 		})
 	})
+}
+
+// afterHeal sends the probing update at once if its work goes on after its
+// answer, as an agent's does. That work then has the same bound as all other.
+func (c *Conductor) afterHeal() {
+	if c.h.Healed = c.stamp(); c.workload.Busy != nil {
+		c.probing = true
+		c.probeUpdate(c.all(), func(bool) { c.probing = false })
+	}
+	c.drain()
 }
 
 // drain waits, up to the bound, for the work that is still under way.
@@ -67,7 +67,10 @@ func (c *Conductor) drain() {
 
 // timeToWait returns what is left of the bound, if work is under way.
 func (c *Conductor) timeToWait() time.Duration {
-	if len(c.present) == 0 && (c.workload.Busy == nil || !c.workload.Busy(c.History())) {
+	switch {
+	case c.probing: // it keeps to the bound by itself
+		return drainPoll
+	case len(c.present) == 0 && (c.workload.Busy == nil || !c.workload.Busy(c.History())):
 		return 0
 	}
 	return c.h.Healed + c.plan.Contract.Bound - c.Now()
@@ -79,69 +82,61 @@ func (c *Conductor) probe() {
 		c.drain()
 		return
 	}
-	c.examine(history.Probe, c.toEachNode(c.workload.Probe), c.plan.Contract.Bound, func(history.ID) { c.readFinal() })
-}
-
-func (c *Conductor) readFinal() {
-	var questions []question
-	if c.workload.Final != nil {
-		for i, call := range c.workload.Final(c.History()) {
-			questions = append(questions, question{history.ID(i%c.plan.Nodes + 1), call, true})
+	c.examine(history.Probe, toEach(c.all(), c.workload.Probe), c.plan.Contract.Bound, func(silent history.NodeSet) {
+		if c.workload.Busy != nil {
+			c.readFinal(silent)
+			return
 		}
-	}
-	c.examine(history.Final, questions, c.plan.Contract.Bound, func(history.ID) { c.after(settle, c.inspect) })
-}
-
-func (c *Conductor) inspect() {
-	var questions []question
-	if c.workload.Inspect {
-		questions = c.toEachNode(history.Call{F: history.Inspect})
-	}
-	c.examine(history.Final, questions, c.plan.Contract.Bound, func(history.ID) {
-		c.h.Complete, c.done = true, true
+		c.inspectAtRest(func() { c.probeUpdates(silent, func() { c.readFinal(silent) }) })
 	})
 }
 
-func (c *Conductor) toEachNode(call history.Call) []question {
-	var questions []question
-	for node := range history.AllNodes(c.plan.Nodes).All() {
-		questions = append(questions, question{node: node, call: call})
+// inspectAtRest looks at the replicas before any further update, which would
+// bring up to date one that had stayed behind for good. A Go node's contract
+// says by when they agree. Of a server that is only a guess, so it has the bound.
+func (c *Conductor) inspectAtRest(done func()) {
+	if !c.workload.Inspect || !c.promises(history.Converged) || c.plan.NoProbeUpdate {
+		done()
+		return
 	}
-	return questions
+	var patience time.Duration
+	if c.plan.File != nil {
+		patience = c.plan.Contract.Bound
+	}
+	c.after(settle, func() {
+		c.insist(history.Probe, []history.Call{{F: history.Inspect}}, c.all(), patience, c.statesSettled(), done)
+	})
 }
 
-// examine asks the questions one by one, and gives each its own time limit.
-// It then calls done with the last node that stayed silent, if any did. It
-// stops at a question that no node answers, and during set-up at any.
-func (c *Conductor) examine(phase history.Phase, questions []question, within time.Duration, done func(silent history.ID)) {
-	var silent history.ID
-	var next func()
-	next = func() {
-		if len(questions) == 0 {
-			done(silent)
-			return
+func (c *Conductor) readFinal(silent history.NodeSet) {
+	var calls []history.Call
+	if c.workload.Final != nil {
+		calls = c.workload.Final(c.History())
+	}
+	c.insist(history.Final, calls, c.all()&^silent, c.plan.Contract.Bound, c.readsSettled(), func() { c.after(settle, c.inspect) })
+}
+
+func (c *Conductor) inspect() {
+	var calls []history.Call
+	if c.workload.Inspect {
+		calls = []history.Call{{F: history.Inspect}}
+	}
+	c.insist(history.Final, calls, c.all(), c.plan.Contract.Bound, c.statesSettled(), func() { c.h.Complete, c.done = true, true })
+}
+
+// unformed says why a node did not answer its first probe, with the likeliest
+// cause first: its driver, a crash, a refusal, or else the end of its log.
+func (c *Conductor) unformed(silent history.ID) error {
+	probe := c.h.Ops[len(c.h.Ops)-1]
+	for _, e := range slices.Backward(c.h.Events) {
+		if e.Kind == history.DriverBroke && e.At > probe.Invoked {
+			return fmt.Errorf("the cluster cannot be tested, as its driver keeps breaking: %s", e.Text)
 		}
-		q := questions[0]
-		questions = questions[1:]
-		c.examiner.ask(q, phase, within, func(outcome history.Outcome) {
-			if outcome != history.OK {
-				silent = q.node
-				if q.anyNode || phase == history.Setup {
-					questions = nil
-				}
-			}
-			next()
-		})
 	}
-	next()
-}
-
-// lastWords returns the best clue to why a cluster did not form: a crash, or
-// else the end of the silent node's log.
-func (c *Conductor) lastWords(silent history.ID) string {
+	what := fmt.Sprintf("the cluster did not form: %v did not answer within %v%s", silent, formWithin, strings.TrimPrefix(probe.Error, history.Overdue))
 	for _, e := range c.h.Events {
 		if e.Kind == history.Crash {
-			return fmt.Sprintf("; %v crashed: %s", e.Node, e.Text)
+			return fmt.Errorf("%s; %v crashed: %s", what, e.Node, e.Text)
 		}
 	}
 	var lines []string
@@ -151,7 +146,7 @@ func (c *Conductor) lastWords(silent history.ID) string {
 		}
 	}
 	if len(lines) == 0 {
-		return ""
+		return errors.New(what)
 	}
-	return "; its log ends:\n  " + strings.Join(lines[max(0, len(lines)-10):], "\n  ")
+	return fmt.Errorf("%s; its log ends:\n  %s", what, strings.Join(lines[max(0, len(lines)-10):], "\n  "))
 }

@@ -132,6 +132,10 @@ type Case struct {
 	Errors int    `json:"errors,omitempty"`
 	Error  string `json:"error,omitempty"`
 
+	// Warnings say why its passes are weaker than they look. A merge makes them anew from the Weaknesses.
+	Warnings   []string          `json:"warnings,omitempty"`
+	Weaknesses []history.Warning `json:"weaknesses,omitempty"`
+
 	Findings []Finding      `json:"findings"` // unexpected ones first
 	Marks    map[string]int `json:"marks"`
 }

@@ -40,6 +40,7 @@ type body struct {
 	States               map[string]int // findings by state
 	Alarms, Others       []finding
 	Troubled, Cases      []caseRow
+	Warned               []summary.Case
 	Unreached            []unreached
 	Trend                *trend
 }
@@ -71,7 +72,7 @@ var tones = map[summary.Status]history.Verdict{
 func Write(w io.Writer, n *summary.Night, links Links) error {
 	b := &body{
 		Night: n, Verdict: words.NightVerdict(n.OK), Conclusion: words.NightConclusion(n), Overview: words.NightOverview(n),
-		Caveats: words.NightCaveats(n), States: map[string]int{}, Trend: newTrend(n.Trend),
+		Caveats: words.NightCaveats(n), Warned: words.Warned(n), States: map[string]int{}, Trend: newTrend(n.Trend),
 	}
 	alarmed := map[string]bool{}
 	for _, found := range words.NightFindings(n) {

@@ -39,11 +39,12 @@ type Template struct {
 // The body may use {{template "verdict" V}} for a verdict's badge,
 // {{template "command" (command PROGRAM ARGS)}} for a command with a copy button,
 // and these functions: text (makes control characters visible), time, span,
-// number and count, which are those of package words.
+// number, count, tested, untested and notes, which are those of package words.
 func New(body string, scripts ...string) *Template {
 	html := template.Must(template.New("shell").Funcs(template.FuncMap{
 		"text":    func(s string) string { return strings.Join(terminal.Lines(s), "\n") },
 		"command": shell.Command, "time": words.Time, "span": words.Span, "number": words.Number, "count": words.Count,
+		"tested": words.Tested, "untested": words.Untested, "notes": words.Notes,
 	}).Parse(shellHTML))
 	template.Must(html.New("body").Parse(body))
 	return &Template{html, "'use strict';\n" + shellScript + strings.Join(scripts, "")}

@@ -18,8 +18,8 @@ import (
 // maxFindings bounds the groups of alike findings that Verdict prints.
 const maxFindings = 5
 
-// Verdict prints what a run was, its checks, notes and findings, and its
-// verdict. For a run that did not pass, it ends with the command that repeats it.
+// Verdict prints what a run was, its checks, evidence, warnings and findings, and
+// its verdict. For a run that did not pass, it ends with the command that repeats it.
 func Verdict(w io.Writer, run *store.Run) {
 	s := run.Summary()
 	words.Say(w, "%s, seed %d: %s workload on %s (%s), run %s",
@@ -49,8 +49,17 @@ func judgement(w io.Writer, h *history.History, result *history.Result) {
 	if len(rows) > 0 {
 		terminal.Table(w, []string{"check", "verdict", "summary"}, rows)
 	}
-	for _, note := range result.Notes {
+	if result.Tested != nil {
+		words.Indent(w, "Tested: ", words.Tested(result.Tested))
+		if kinds := words.Untested(result.Tested); kinds != "" {
+			words.Indent(w, "Not tested: ", kinds)
+		}
+	}
+	for _, note := range words.Notes(result) {
 		words.Indent(w, "Note: ", note)
+	}
+	for _, warning := range result.Warnings {
+		words.Indent(w, "Warning: ", warning.Text)
 	}
 	left := len(result.Findings)
 	groups := words.Groups(result.Findings)

@@ -53,7 +53,15 @@ func NightConclusion(n *summary.Night) string {
 	} else if skipped > 1 {
 		parts = append(parts, Number(skipped)+" were skipped")
 	}
+	if warned := len(Warned(n)); warned > 0 {
+		return List(parts) + ", with warnings in " + Count(warned, "case") + "."
+	}
 	return List(parts) + "."
+}
+
+// Warned returns the cases that have warnings.
+func Warned(n *summary.Night) []summary.Case {
+	return slices.DeleteFunc(slices.Clone(n.Cases), func(c summary.Case) bool { return len(c.Warnings) == 0 })
 }
 
 // NightOverview says how much a night ran.

@@ -107,6 +107,9 @@ func Conclusion(run *store.Run) string {
 	}
 	switch run.Result.Verdict {
 	case history.Passed:
+		if n := len(run.Result.Warnings); n > 0 {
+			return "Every promise held, with " + Count(n, "warning") + "."
+		}
 		return "Every promise held."
 	case history.Failed:
 		if run.History != nil && run.History.Plan.Nodes == 0 { // a history from another tool assumes nothing
@@ -116,7 +119,7 @@ func Conclusion(run *store.Run) string {
 	case history.Excused:
 		return promises(names) + " broke, but only after an assumption had."
 	}
-	if len(names) == 0 {
+	if len(names) == 0 || len(names) == 1 && names[0] == history.Health && run.History != nil && run.History.Complete {
 		return "Too little happened to judge the run."
 	}
 	return promises(names) + " could not be judged."

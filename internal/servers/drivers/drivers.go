@@ -29,7 +29,7 @@ type Config struct {
 	// Ports are those of the node that the driver uses. Only Exec has more than one.
 	Ports []int
 
-	// LocalReads has Etcd and Redis read the node's own copy for the workload's clients.
+	// LocalReads has Etcd and Redis read the node's own copy for the workload's clients and the final reads.
 	LocalReads bool
 
 	// Sentinel, if set, is the port at which Redis asks who is the master named Master.
@@ -42,8 +42,10 @@ type Config struct {
 	Command, Env []string
 	Dir          string
 	Copies       int
-	// Leader says that Command answers the question of who leads.
-	Leader bool
+	// Leader says that Command answers the question of who leads, and Setup that
+	// it wants the call to set its node up, for which it has SetupWithin.
+	Leader, Setup bool
+	SetupWithin   time.Duration
 }
 
 // Node is what a driver is given of its node. Its functions are safe for concurrent use.
@@ -59,6 +61,9 @@ type Node struct {
 	Log func(line string)
 	// Broke is told when the driver itself has gone wrong.
 	Broke func(how string)
+	// Succeeded is told of each call of the workload that a program says has
+	// succeeded, and whether it sent anything at all to the node meanwhile.
+	Succeeded func(f string, sent bool)
 }
 
 // named returns the node that a server means by a name or an address, with or without a port.
@@ -84,12 +89,14 @@ type Op struct {
 	// Setup marks the proof that the cluster has formed. Its reads may be
 	// stale, so a replica that can should answer them from its own copy.
 	Setup bool
+	// Final marks the reads that end a run.
+	Final bool
 }
 
-// mayBeStale reports whether Config.LocalReads applies to a read. It does not
-// to the examiner's: a probe must wait for a node to catch up, and a final read
-// that was merely stale would pass for a lost write.
-func (o Op) mayBeStale() bool { return o.Client != history.Examiner }
+// mayBeStale reports whether Config.LocalReads applies to a read. It does not to
+// a probe, which must wait for a node to catch up. It does to a final read: what
+// clients cannot read from a replica is lost to them, and a late one is asked again.
+func (o Op) mayBeStale() bool { return o.Client != history.Examiner || o.Final }
 
 // Claim is a node's word on whether it leads. Of two that say so, the one with the higher Term does.
 type Claim struct {

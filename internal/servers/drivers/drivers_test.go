@@ -34,8 +34,8 @@ type fixture struct {
 	// loseReplyTo, if set, cuts the next connection that sends this text, once the server has replied.
 	loseReplyTo atomic.Pointer[string]
 
-	mu           sync.Mutex
-	logs, breaks []string
+	mu                      sync.Mutex
+	logs, breaks, successes []string
 }
 
 func newFixture(id history.ID, model string) *fixture {
@@ -50,6 +50,7 @@ func newFixture(id history.ID, model string) *fixture {
 	f.Node = Node{
 		ID: id, Model: model, Addresses: []netip.Addr{netip.MustParseAddr("127.0.0.1"), netip.MustParseAddr("127.0.0.2")},
 		Log: note(&f.logs), Broke: note(&f.breaks),
+		Succeeded: func(function string, sent bool) { note(&f.successes)(fmt.Sprint(function, " ", sent)) },
 		Dial: func(ctx context.Context, port int) (net.Conn, error) {
 			conn, err := new(net.Dialer).DialContext(ctx, "tcp", fmt.Sprintf("127.0.0.1:%d", port))
 			if err != nil {

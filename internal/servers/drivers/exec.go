@@ -4,14 +4,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"os"
-	"os/exec"
-	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
-
-	"golang.org/x/sync/errgroup"
 
 	"github.com/shakedown-testbed/shakedown/history"
 	"github.com/shakedown-testbed/shakedown/nodes"
@@ -38,6 +33,7 @@ type execDriver struct {
 	calls    chan *call
 	lastID   atomic.Int64
 	grace    grace
+	noFinal  atomic.Bool // the program is not told which reads are final
 
 	ctx     context.Context
 	stop    context.CancelFunc
@@ -51,64 +47,12 @@ type call struct {
 	reply chan nodes.Reply // has room for the one reply
 }
 
-func openExec(ctx context.Context, config Config, node Node, grace grace) (Driver, error) {
-	d := &execDriver{config: config, node: node, calls: make(chan *call), grace: grace}
-	d.ctx, d.stop = context.WithCancel(context.Background())
-	defer context.AfterFunc(ctx, d.stop)()
-	if err := d.open(); err != nil {
-		d.Close()
-		return nil, err
-	}
-	return d, nil
-}
-
-// open returns once every copy has answered a read, so that none is still starting when the workload begins.
-func (d *execDriver) open() error {
-	for _, port := range d.config.Ports {
-		g, err := openGateway(d.node, port)
-		if err != nil {
-			return err
-		}
-		d.gateways = append(d.gateways, g)
-	}
-	var copies errgroup.Group
-	for range d.config.Copies {
-		copies.Go(func() error {
-			p, err := d.launch()
-			if err != nil {
-				return err
-			}
-			if _, err := d.exchange(p, Op{Call: history.Call{F: history.Read, Key: SetupKey}, Client: history.Examiner, Setup: true}, d.grace.late); err != nil {
-				p.stop()
-				return err
-			}
-			d.workers.Go(func() { d.keep(p) })
-			return nil
-		})
-	}
-	return copies.Wait()
-}
-
 func (d *execDriver) Close() {
 	d.stop()
 	d.workers.Wait()
 	for _, g := range d.gateways {
 		g.close()
 	}
-}
-
-func (d *execDriver) launch() (*program, error) {
-	cmd := exec.Command(d.config.Command[0], d.config.Command[1:]...)
-	cmd.Dir = d.config.Dir
-	cmd.Env = slices.Concat(os.Environ(), d.config.Env, []string{"SHAKEDOWN_NODE=" + d.node.ID.String(), "SHAKEDOWN_ADDRESS=" + d.gateways[0].address()})
-	for i, port := range d.config.Ports {
-		cmd.Env = append(cmd.Env, fmt.Sprintf("SHAKEDOWN_ADDRESS_%d=%s", port, d.gateways[i].address()))
-	}
-	p, err := startProgram(cmd, d.node.Log)
-	if err != nil {
-		return nil, fmt.Errorf("cannot start the driver: %w", err)
-	}
-	return p, nil
 }
 
 // keep has one copy of the program at work until the driver is closed.
@@ -141,10 +85,14 @@ func (d *execDriver) serve(p *program) error {
 	for {
 		select {
 		case c := <-d.calls:
+			before := d.sent()
 			reply, err := d.exchange(p, c.op, patience(c.ctx))
 			if err != nil {
 				c.reply <- info(err.Error())
 				return err
+			}
+			if reply.Outcome == history.OK && c.op.Client != history.Examiner {
+				d.node.Succeeded(c.op.F, d.sent() > before)
 			}
 			c.reply <- reply
 		case line, open := <-p.lines:
@@ -158,8 +106,21 @@ func (d *execDriver) serve(p *program) error {
 	}
 }
 
+// sent returns the bytes that all copies have sent to the node.
+func (d *execDriver) sent() (total int64) {
+	for _, g := range d.gateways {
+		total += g.sent.Load()
+	}
+	return total
+}
+
+var errHung = errors.New("the driver hung")
+
 func (d *execDriver) exchange(p *program, op Op, timeout time.Duration) (nodes.Reply, error) {
 	q := newQuestion(d.lastID.Add(1), op, d.node, d.gateways[0].address(), timeout)
+	if d.noFinal.Load() {
+		q.Final = nil
+	}
 	limit := timeout + d.grace.late
 	if p.answers == 0 {
 		limit += d.grace.start
@@ -179,7 +140,7 @@ func (d *execDriver) exchange(p *program, op Op, timeout time.Duration) (nodes.R
 		p.answers++
 		return reply, nil
 	case <-hung.C:
-		return nodes.Reply{}, fmt.Errorf("the driver hung: it did not answer a %s in %v; it must keep to the timeout, and flush each line", q.F, limit.Round(100*time.Millisecond))
+		return nodes.Reply{}, fmt.Errorf("%w: it did not answer a %s in %v; it must keep to the timeout, and flush each line", errHung, q.F, limit.Round(100*time.Millisecond))
 	case <-d.ctx.Done():
 		return nodes.Reply{}, d.ctx.Err()
 	}
@@ -189,12 +150,16 @@ func nonsense(line []byte, why error) error {
 	return fmt.Errorf("the driver printed %.120q, but %w", line, why)
 }
 
+// Do waits for a free copy for only a fifth of the call's time. A call that was
+// sent with little left would end as info, and a sound server would take it late.
 func (d *execDriver) Do(ctx context.Context, op Op) nodes.Reply {
 	c := &call{ctx, op, make(chan nodes.Reply, 1)}
+	queued, cancel := context.WithTimeout(ctx, patience(ctx)/4)
+	defer cancel()
 	select {
 	case d.calls <- c:
-	case <-ctx.Done():
-		return fail("not sent: no copy of the driver was free")
+	case <-queued.Done():
+		return fail(history.DriverBusy)
 	}
 	select {
 	case reply := <-c.reply:

@@ -6,6 +6,7 @@ import (
 	"io"
 	"net"
 	"sync"
+	"sync/atomic"
 )
 
 // gateway is a port on this host's loopback that leads to a port of one node.
@@ -13,6 +14,7 @@ type gateway struct {
 	listener net.Listener
 	stop     context.CancelFunc
 	relays   sync.WaitGroup
+	sent     atomic.Int64 // bytes towards the node
 }
 
 func openGateway(node Node, port int) (*gateway, error) {
@@ -31,7 +33,7 @@ func openGateway(node Node, port int) (*gateway, error) {
 				}
 				return
 			}
-			g.relays.Go(func() { relay(ctx, near, node, port) })
+			g.relays.Go(func() { g.relay(ctx, near, node, port) })
 		}
 	})
 	return g, nil
@@ -47,7 +49,7 @@ func (g *gateway) close() {
 
 // relay carries a connection until the node ends it. A client that has closed
 // only its sending half still gets its answer.
-func relay(ctx context.Context, near net.Conn, node Node, port int) {
+func (g *gateway) relay(ctx context.Context, near net.Conn, node Node, port int) {
 	defer near.Close()
 	far, err := node.Dial(ctx, port)
 	if err != nil {
@@ -56,10 +58,18 @@ func relay(ctx context.Context, near net.Conn, node Node, port int) {
 	defer far.Close()
 	defer context.AfterFunc(ctx, func() { _, _ = near.Close(), far.Close() })()
 	go func() {
-		_, _ = io.Copy(far, near)
+		_, _ = io.Copy(far, io.TeeReader(near, counter{&g.sent}))
 		if half, ok := far.(interface{ CloseWrite() error }); ok {
 			_ = half.CloseWrite()
 		}
 	}()
 	_, _ = io.Copy(near, far)
+}
+
+// counter adds up the bytes that are written to it.
+type counter struct{ total *atomic.Int64 }
+
+func (c counter) Write(p []byte) (int, error) {
+	c.total.Add(int64(len(p)))
+	return len(p), nil
 }

@@ -13,8 +13,11 @@ import (
 	"github.com/shakedown-testbed/shakedown/nodes"
 )
 
-// leaderFunction asks a program which node its own takes for the leader.
-const leaderFunction = "leader"
+// The functions that only a program is asked for, and only if its system file says so.
+const (
+	leaderFunction = "leader" // say which node its own takes for the leader
+	setupFunction  = "setup"  // make what the workload needs, such as a table
+)
 
 // question is a line to a program. The format is in docs/systems.md.
 type question struct {
@@ -28,6 +31,8 @@ type question struct {
 	Address string        `json:"address"`
 	Timeout float64       `json:"timeout"` // in seconds
 	Setup   bool          `json:"setup"`
+	// Final is nil for a program that takes no fields but those above.
+	Final *bool `json:"final,omitempty"`
 }
 
 // answer is a line from a program.
@@ -42,7 +47,7 @@ type answer struct {
 func newQuestion(id int64, op Op, node Node, address string, timeout time.Duration) question {
 	return question{
 		ID: id, F: op.F, Key: op.Key, Value: op.Arg, Model: node.Model, Client: op.Client, Node: node.ID, Address: address,
-		Timeout: max(timeout.Round(time.Millisecond), time.Millisecond).Seconds(), Setup: op.Setup,
+		Timeout: max(timeout.Round(time.Millisecond), time.Millisecond).Seconds(), Setup: op.Setup, Final: &op.Final,
 	}
 }
 
@@ -82,7 +87,7 @@ func (q question) parseAnswer(line []byte, node Node) (nodes.Reply, error) {
 }
 
 func (q question) parseResult(raw json.RawMessage, node Node) (result history.Value, err error) {
-	if q.F == history.Write || q.F == history.CAS || q.F == history.Append && raw == nil {
+	if q.F == history.Write || q.F == history.CAS || q.F == setupFunction || q.F == history.Append && raw == nil {
 		return result, nil
 	}
 	if raw == nil {

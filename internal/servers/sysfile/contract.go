@@ -31,13 +31,15 @@ func (f *File) contract(config nodes.Config) (history.Contract, error) {
 		return history.Contract{}, err
 	}
 	s := scope{source: f.Source, options: config.Options, addresses: exampleAddresses(config.Nodes), node: 1}
+	failover := s.duration(top["failover"], time.Millisecond, 0)
 	c := history.Contract{
+		Failover: failover,
 		Promises: f.promises(top["promises"], config.Workload),
 		Faults:   readFaults(top["faults"]),
 		MaxDown:  max(1, (config.Nodes-1)/2),
 		Recovery: s.duration(top["recovery"], 0, 2*time.Second),
 		Timeout:  s.duration(top["timeout"], 50*time.Millisecond, 2*time.Second),
-		Bound:    s.duration(top["bound"], time.Second, 30*time.Second),
+		Bound:    s.duration(top["bound"], time.Second, max(30*time.Second, 3*failover)),
 		Quiet:    s.duration(top["quiet"], time.Millisecond, 2*time.Second),
 	}
 	if top["max-down"].Set() {

@@ -41,7 +41,7 @@ func (s scope) driver(v yamlfile.Value) drivers.Config {
 		c.Sentinel, c.Master = s.port(f["sentinel"]), cmp.Or(s.fill(f["master"]).Text(), "mymaster")
 		c.Wait = s.fill(f["wait"]).Int(0, history.MaxNodes)
 	case drivers.Exec:
-		f := settings("command", "env", "copies", "leader")
+		f := settings("command", "env", "copies", "leader", "setup")
 		c.Command, c.Env, c.Dir = s.command(f["command"].Require("[python3, driver.py]")), s.env(f["env"]), folder(s.source)
 		for _, item := range several(f["port"].Require("7000"), "each port") {
 			c.Ports = append(c.Ports, s.port(item.Require("7000")))
@@ -50,6 +50,7 @@ func (s scope) driver(v yamlfile.Value) drivers.Config {
 			f["port"].Fail("the list of ports is empty: add the one that the driver talks to")
 		}
 		c.Copies, c.Leader = cmp.Or(s.fill(f["copies"]).Int(1, 64), 4), flag(s.fill(f["leader"]))
+		c.Setup = flag(s.fill(f["setup"]))
 	}
 	return c
 }

@@ -134,7 +134,7 @@ func open(source *history.SystemFile) (*yamlfile.File, fields, error) {
 	return document, document.Root().Fields(
 		"name", "about", "options", "nodes", "duration", "rate",
 		"image", "programs", "command", "env", "files", "ready", "processes",
-		"driver", "workloads", "promises", "faults", "max-down", "recovery", "timeout", "bound", "quiet",
+		"driver", "workloads", "promises", "faults", "max-down", "recovery", "failover", "timeout", "bound", "quiet",
 	), nil
 }
 

@@ -86,9 +86,11 @@ func (s *search) pinTarget(f *history.Fault, i int) {
 }
 
 func (s *search) simplifyClients() {
+	s.try(func(p *history.Plan) { p.NoProbeUpdate = p.NoProbeUpdate || p.Model == history.AgentModel })
 	for i := range s.plan().Clients {
 		s.try(func(p *history.Plan) { p.Clients[i].Think = 0 })
 		s.try(func(p *history.Plan) { p.Clients[i].Patience = 0 })
+		s.try(func(p *history.Plan) { p.Clients[i].Race = false })
 		for _, grain := range grains {
 			s.try(func(p *history.Plan) {
 				if at := p.Clients[i].At.Truncate(grain); i == 0 || at >= p.Clients[i-1].At {

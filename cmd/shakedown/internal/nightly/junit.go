@@ -39,14 +39,19 @@ type property struct {
 	Value string `xml:"value,attr"`
 }
 
+type properties struct {
+	All []property `xml:"property"`
+}
+
 type testCase struct {
-	Name    string   `xml:"name,attr"`
-	Class   string   `xml:"classname,attr"`
-	Time    string   `xml:"time,attr"`
-	Failure *problem `xml:"failure"`
-	Error   *problem `xml:"error"`
-	Skipped *problem `xml:"skipped"`
-	Output  string   `xml:"system-out,omitempty"`
+	Name       string      `xml:"name,attr"`
+	Class      string      `xml:"classname,attr"`
+	Time       string      `xml:"time,attr"`
+	Properties *properties `xml:"properties"`
+	Failure    *problem    `xml:"failure"`
+	Error      *problem    `xml:"error"`
+	Skipped    *problem    `xml:"skipped"`
+	Output     string      `xml:"system-out,omitempty"`
 }
 
 type problem struct {
@@ -101,6 +106,9 @@ func (s *testSuite) add(test testCase) {
 func caseTest(c summary.Case) testCase {
 	var alarms, output strings.Builder
 	words.Say(&output, "%s: %s.", words.Count(c.Seeds, "seed"), words.Verdicts(c.Verdicts))
+	for _, warning := range c.Warnings {
+		words.Indent(&output, "Warning: ", warning)
+	}
 	for _, f := range c.Findings {
 		if f := (words.NightFinding{Finding: f, Case: c.Name}); f.Alarming() {
 			printFinding(&alarms, f)
@@ -122,6 +130,12 @@ func caseTest(c summary.Case) testCase {
 		test.Skipped = trouble
 	default:
 		test.Error = trouble
+	}
+	if len(c.Warnings) > 0 {
+		test.Properties = &properties{}
+	}
+	for _, warning := range c.Warnings {
+		test.Properties.All = append(test.Properties.All, property{"warning", terminal.Printable(warning)})
 	}
 	test.Output = output.String()
 	return test

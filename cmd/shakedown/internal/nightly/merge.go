@@ -175,6 +175,7 @@ func joinCase(c, part *summary.Case) {
 	c.Verdicts, c.Marks, c.Error = sum(c.Verdicts, part.Verdicts), addCounts(c.Marks, part.Marks), cmp.Or(c.Error, part.Error)
 	c.Seconds = summary.Seconds{Run: c.Seconds.Run + part.Seconds.Run, Wall: c.Seconds.Wall + part.Seconds.Wall}
 	c.Spans, c.Retried, c.Diverged = append(c.Spans, part.Spans...), append(c.Retried, part.Retried...), append(c.Diverged, part.Diverged...)
+	c.AddWarnings(part.Weaknesses)
 	for _, f := range part.Findings {
 		if i := indexAlike(c.Findings, f); i >= 0 {
 			c.Findings[i] = joinFinding(c.Findings[i], f)

@@ -13,7 +13,7 @@ import (
 	"github.com/shakedown-testbed/shakedown/internal/render/words"
 )
 
-// Print prints the cases, the findings that the suite does not expect, and the night's verdict.
+// Print prints the cases, the findings that the suite does not expect, the warnings, and the night's verdict.
 func Print(w io.Writer, n *summary.Night) {
 	var rows [][]string
 	for _, c := range words.Cases(n) {
@@ -32,6 +32,11 @@ func Print(w io.Writer, n *summary.Night) {
 		}
 	}
 	fmt.Fprintln(w)
+	for _, c := range n.Cases {
+		for _, warning := range c.Warnings {
+			words.Indent(w, "Warning: ", c.Name+": "+warning)
+		}
+	}
 	for _, system := range slices.Sorted(maps.Keys(n.Unreached)) {
 		if marks := n.Unreached[system]; len(marks) > 0 {
 			words.Say(w, "Marks never reached in %s: %s", system, strings.Join(marks, ", "))

@@ -104,6 +104,7 @@ func (t *track) add(s *testbed.Summary, err error, took time.Duration) {
 	c.Seeds, c.Errors, c.Verdicts = c.Seeds+s.Seeds, c.Errors+s.Errors, sum(c.Verdicts, summary.Verdicts(s.Verdicts))
 	c.Seconds = summary.Seconds{Run: c.Seconds.Run + s.Seconds.Run, Wall: t.spent.Seconds()}
 	c.Marks = addCounts(c.Marks, s.Marks)
+	c.AddWarnings(s.Weaknesses)
 	for _, g := range s.Findings {
 		t.addGroup(g)
 	}

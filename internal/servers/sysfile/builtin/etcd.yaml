@@ -30,6 +30,8 @@ driver:
 
 workloads: [register, ledger]
 promises: [linearizable, exactly-once, converged, termination, partition]
+# A member stands for election after 1 to 2 s of silence.
+failover: 2s
 # Members drop a connection that has been silent for 5 s. Until then, a
 # partition may still be holding back a proposal whose client has given up.
 quiet: 6s

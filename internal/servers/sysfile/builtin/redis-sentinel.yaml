@@ -63,5 +63,7 @@ driver:
 
 workloads: [ledger, register]
 promises: [exactly-once, linearizable]
+# A second for the election, on top of down-after.
+failover: '1s{{option "down-after"}}ms'
 # Sentinels gossip every 2 s, and need a few rounds to agree after a heal.
 quiet: 8s

@@ -65,10 +65,13 @@ func (t Trial) plan(seed int64) (*history.Plan, error) {
 		spec.Faults = []string{"none"}
 	}
 	plan, err := testbed.NewPlan(spec)
-	if err == nil && t.Adjust != nil {
+	if err != nil {
+		return nil, err
+	}
+	if plan.NoProbeUpdate = true; t.Adjust != nil {
 		t.Adjust(plan, seeded.Stream(seed, "experiment"))
 	}
-	return plan, err
+	return plan, nil
 }
 
 func (t Trial) execute(ctx context.Context, plan *history.Plan, settings testbed.Settings) (*history.History, error) {

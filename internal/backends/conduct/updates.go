@@ -1,0 +1,149 @@
+package conduct
+
+import (
+	"slices"
+	"time"
+
+	"github.com/shakedown-testbed/shakedown/history"
+	"github.com/shakedown-testbed/shakedown/internal/seeded"
+	"github.com/shakedown-testbed/shakedown/workloads"
+)
+
+const (
+	// maxDraws is how many calls a workload gets to come up with an update.
+	maxDraws = 20
+	// unusedKeys is how far past the plan's last key a probe goes. The built-in
+	// workloads stray 2 keys ahead of a client's own, and 20 behind.
+	unusedKeys = 23
+)
+
+// probeUpdates shows that the system still takes updates, at each node that is
+// known to take them for itself, or else at any. It stops at the first that does not.
+func (c *Conductor) probeUpdates(silent history.NodeSet, done func()) {
+	writers := c.writers() &^ silent
+	if writers == 0 {
+		c.probeUpdate(c.all()&^silent, func(bool) { done() })
+		return
+	}
+	var next func(taken bool)
+	next = func(taken bool) {
+		if !taken || writers == 0 {
+			done()
+			return
+		}
+		node := history.SetOf(writers.First())
+		writers &^= node
+		c.probeUpdate(node, next)
+	}
+	next(true)
+}
+
+// writers returns the nodes that saw every update through before the first
+// fault, themselves or by a redirect. If only one did, it may have been a leader
+// whose followers refuse, and which one leads now is not known.
+func (c *Conductor) writers() history.NodeSet {
+	firstFault := history.Forever
+	if len(c.h.Windows) > 0 {
+		firstFault = c.h.Windows[0].Asked
+	}
+	var took, failed history.NodeSet
+	for i := 0; i < len(c.h.Ops) && c.h.Ops[i].Invoked < firstFault; i++ {
+		switch op := &c.h.Ops[i]; {
+		case op.Phase != history.Main || !c.isUpdate(op.Call) || op.Completed > firstFault || op.Error == history.DriverBusy:
+		case op.Outcome == history.OK && op.Tries == 1:
+			took |= history.SetOf(op.Asked)
+		default:
+			failed |= history.SetOf(op.Asked)
+		}
+	}
+	if writers := took &^ failed; writers.Len() > 1 {
+		return writers
+	}
+	return 0
+}
+
+// isUpdate reports whether a call changes something whatever the state is.
+func (c *Conductor) isUpdate(call history.Call) bool {
+	return !slices.Contains([]string{history.Read, history.CAS, history.Inspect, c.workload.Probe.F}, call.F)
+}
+
+// probeUpdate tries the nodes in turn until one takes an update, or the bound
+// has run out. An update may not be sent twice unless the contract says so, and
+// so each try is a new update, from a new client.
+func (c *Conductor) probeUpdate(nodes history.NodeSet, done func(taken bool)) {
+	deadline, order := c.Now()+c.plan.Contract.Bound, slices.Collect(nodes.All())
+	var try func(n int, pause time.Duration)
+	try = func(n int, pause time.Duration) {
+		cl, call := c.newProber(order[n%len(order)])
+		if cl == nil {
+			done(true)
+			return
+		}
+		if cl.giveUp = deadline; len(order) == 1 {
+			cl.home = cl.Node
+		}
+		cl.then = func(outcome history.Outcome) {
+			delete(c.present, cl.ID)
+			switch {
+			case outcome == history.OK || c.Now() >= deadline && (n+1 >= len(order) || c.plan.Contract.Resend):
+				done(outcome == history.OK)
+			case (n+1)%len(order) != 0:
+				try(n+1, pause)
+			default:
+				c.after(min(pause, deadline-c.Now()), func() { try(n+1, min(2*pause, longestPause)) })
+			}
+		}
+		c.readBeforeOverwriting(call, cl.Node, func() {
+			c.present[cl.ID] = cl
+			cl.invoke(call, history.Probe)
+		})
+	}
+	if c.plan.NoProbeUpdate || len(order) == 0 {
+		done(true)
+		return
+	}
+	try(0, firstPause)
+}
+
+// newProber returns a client that the plan does not have, and an update that
+// the workload would have it make. It returns nil if the workload has none.
+func (c *Conductor) newProber(node history.ID) (*client, history.Call) {
+	c.probers++
+	planned := history.Client{ID: history.ClientID(c.probers), At: c.Now(), Node: node, Ops: maxDraws}
+	for _, other := range c.plan.Clients {
+		planned.ID, planned.Key = other.ID-history.ID(c.probers), max(planned.Key, other.Key+unusedKeys)
+	}
+	turn := workloads.Turn{Plan: c.plan, Client: planned, Rand: seeded.Stream(c.plan.Seed, "probes", c.probers)}
+	call, drawn := c.drawUpdate(turn)
+	if !drawn {
+		return nil, call
+	}
+	planned.Ops = 1
+	return c.newClient(planned), call
+}
+
+func (c *Conductor) drawUpdate(turn workloads.Turn) (call history.Call, drawn bool) {
+	if turn.Seq = 1; c.workload.Update != nil {
+		return c.workload.Update(turn), true
+	}
+	// A user's Next may know only the plan's clients. The result then says that no update was tried.
+	defer func() { _ = recover() }()
+	for ; (c.isService() || c.plan.Model == history.AgentModel) && turn.Seq <= maxDraws; turn.Seq++ {
+		if call = c.workload.Next(turn); c.isUpdate(call) {
+			return call, true
+		}
+	}
+	return call, false
+}
+
+// readBeforeOverwriting keeps a probe from hiding the loss of a register's last
+// value, under a workload that has no key to spare.
+func (c *Conductor) readBeforeOverwriting(call history.Call, node history.ID, then func()) {
+	used := func(op history.Op) bool { return op.Phase == history.Main && op.Key == call.Key }
+	if !c.isService() || call.F == history.Append || !slices.ContainsFunc(c.h.Ops, used) {
+		then()
+		return
+	}
+	read := question{node, history.Call{F: history.Read, Key: call.Key}}
+	c.examine(history.Probe, []question{read}, c.plan.Contract.Bound, func(history.NodeSet) { then() })
+}
