@@ -39,7 +39,7 @@ type toy struct {
 
 type update struct {
 	history.Call
-	at     time.Duration
+	at time.Duration
 }
 
 type toyNode struct {

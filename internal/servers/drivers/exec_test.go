@@ -28,13 +28,25 @@ func playExecDriver() {
 		_, _ = io.Copy(io.Discard, conn)
 		return
 	}
+	asked := false
 	for lines := bufio.NewScanner(os.Stdin); lines.Scan(); {
 		var q question
 		if err := json.Unmarshal(lines.Bytes(), &q); err != nil {
 			panic(err)
 		}
 		value := "null"
+		if role := os.Getenv(playDriver); role == "strict" && q.Final != nil {
+			panic("unknown field final")
+		} else if role == "needy" && q.F == setupFunction && !asked {
+			asked = true
+			fmt.Printf(`{"id": %d, "outcome": "fail", "error": "still starting"}`+"\n", q.ID)
+			continue
+		}
+		fmt.Fprintln(os.Stderr, "asked", q.F, "final:", q.Final != nil && *q.Final)
 		switch q.Key {
+		case "slow":
+			time.Sleep(300 * time.Millisecond)
+			value = fmt.Sprint(int(q.Timeout * 1000))
 		case "hang":
 			time.Sleep(ample)
 		case "die":
