@@ -3,6 +3,7 @@ package testbed
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"os"
 	"regexp"
@@ -12,6 +13,7 @@ import (
 	"time"
 
 	"github.com/shakedown-testbed/shakedown/history"
+	"github.com/shakedown-testbed/shakedown/internal/backends/guard"
 	"github.com/shakedown-testbed/shakedown/internal/formats/shell"
 )
 
@@ -29,8 +31,8 @@ const (
 // is not used.
 //
 // The test fails at the first broken promise, with the finding in its smallest
-// form and the command that repeats it. It also fails if a seed does not repeat
-// exactly, if a message would not survive the wire, or if over one seed in
+// form and the command that repeats it. It also fails if a node does not keep to
+// Env, if a message would not survive the wire, or if over one seed in
 // twenty comes to no judgement. Excused findings are logged.
 //
 // SHAKEDOWN_SEEDS, as A..B or one seed, replaces the seeds. If SHAKEDOWN_STORE
@@ -52,7 +54,9 @@ func Test(t testing.TB, subject Subject, spec Spec, seeds int) {
 	summary, err := Hunt(t.Context(), spec, span, settings)
 	if err == nil && spec.Backend != history.Docker {
 		spec.Seed = span.First
-		if err := repeatsExactly(t.Context(), spec, settings); err != nil {
+		if err := repeatsExactly(t.Context(), spec, settings); errors.As(err, new(*guard.Breach)) {
+			t.Fatal(err) // no finding of its can be trusted
+		} else if err != nil {
 			t.Error(err)
 		}
 	}
@@ -63,6 +67,8 @@ func Test(t testing.TB, subject Subject, spec Spec, seeds int) {
 	var failure, unjudged *Group
 	for _, g := range summary.Findings {
 		switch {
+		case g.Kind == harnessError && strings.Contains(g.Text, guard.Route): // in containers; however rare, it spoils every run
+			t.Fatalf("Seed %d: %s", g.Seed, g.Text)
 		case g.Verdict == history.Failed && (failure == nil || g.Seed < failure.Seed):
 			failure = g
 		case g.Verdict == history.Unknown && unjudged == nil:
@@ -96,11 +102,13 @@ func repeatsExactly(ctx context.Context, spec Spec, settings Settings) error {
 		a.sim.Codec = i == 2 && len(a.subject.System.Messages) > 0
 		err = a.execute(ctx)
 		switch runs[i] = a.run.History; {
+		case runs[i] == nil:
+			return err
 		case i > 0 && runs[i].Digest != runs[0].Digest && a.sim.Codec:
 			return fmt.Errorf("seed %d gives another run when messages are encoded as in containers%s: list every type in System.Messages, "+
 				"export the fields that travel, and change nothing that a sent message points to", spec.Seed, firstCrash(runs[i]))
 		case i > 0 && runs[i].Digest != runs[0].Digest:
-			return fmt.Errorf("seed %d gave two different runs: %s depends on something outside Env, such as map order, a clock or a global", spec.Seed, plan.System)
+			return unrepeatable(plan, fmt.Sprintf("seed %d gave two different runs", spec.Seed))
 		case err != nil && ctx.Err() != nil:
 			return err
 		}
@@ -122,7 +130,13 @@ func explain(ctx context.Context, g *Group, settings Settings) string {
 	plan := &g.Run.History.Plan
 	var text strings.Builder
 	fmt.Fprintf(&text, "FAIL  %s (%s), with seed %d\n", g.Check, g.Kind, g.Seed)
-	shrunk, _ := Shrink(ctx, g.Run, Goal{Check: g.Check, Kind: g.Kind, Verdict: g.Verdict, For: testShrinkTime}, settings)
+	shrunk, err := Shrink(ctx, g.Run, Goal{Check: g.Check, Kind: g.Kind, Verdict: g.Verdict, For: testShrinkTime}, settings)
+	if errors.Is(err, ErrNotReproduced) && plan.Backend == history.Sim {
+		err = unrepeatable(plan, fmt.Sprintf("seed %d broke %s once, and not again", g.Seed, g.Check))
+	}
+	if errors.As(err, new(*guard.Breach)) {
+		return err.Error()
+	}
 	if shrunk.Run == nil { // the finding stands, shrunk or not
 		fmt.Fprintf(&text, "%s\n", g.Text)
 	} else {

@@ -113,6 +113,9 @@ func try(ctx context.Context, plan *history.Plan, settings Settings, spare *hist
 		return nil, err
 	}
 	a.judge(err)
+	if err := a.audit(ctx); err != nil {
+		return nil, err
+	}
 	return a.run, err
 }
 

@@ -43,8 +43,7 @@ func Replay(ctx context.Context, original *store.Run, backend string, attempts i
 		identical := run.History.Digest == original.History.Digest
 		if r.Exact && !identical && sameBuild {
 			r.Run = run
-			return r, fmt.Errorf("the replay has the digest %s, not %s, on the same build: %s depends on something outside Env, such as map order, a clock or a global",
-				run.History.Digest, original.History.Digest, plan.System)
+			return r, unrepeatable(plan, fmt.Sprintf("the replay has the digest %s, not %s, on the same build", run.History.Digest, original.History.Digest))
 		}
 		r.Exact = r.Exact && identical
 		switch {

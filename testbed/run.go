@@ -31,7 +31,8 @@ type Settings struct {
 	// Progress, if set, is told how long work is going, by one goroutine at a time.
 	Progress func(Progress)
 
-	own *Subject // see Test
+	own     *Subject // see Test
+	audited bool     // a run like these has been, so they need not be
 }
 
 // Progress is the state of long work.
@@ -49,7 +50,7 @@ func (s Settings) report(done float64, format string, args ...any) {
 // Run carries out a plan, judges its history and stores the run. A broken
 // promise is in the result, and is no error. An error means that the run could
 // not be made or kept, or that ctx ended; what there is of the run is returned
-// with it, if anything.
+// with it, if anything. Nothing is kept of a simulated run whose nodes did not keep to Env.
 func Run(ctx context.Context, plan *history.Plan, settings Settings) (*store.Run, error) {
 	a, err := newAttempt(plan, settings)
 	if err != nil {
@@ -60,6 +61,9 @@ func Run(ctx context.Context, plan *history.Plan, settings Settings) (*store.Run
 		return nil, runErr
 	}
 	a.judge(runErr)
+	if err := a.audit(ctx); err != nil {
+		return nil, err
+	}
 	return a.run, errors.Join(runErr, a.keep())
 }
 
@@ -70,6 +74,7 @@ type attempt struct {
 	workload workloads.Workload
 	settings Settings
 	sim      sim.Options
+	handled  int // by guarded nodes
 
 	run    *store.Run
 	writer *store.Writer // set once a container run has begun to be stored
@@ -91,7 +96,7 @@ func (a *attempt) execute(ctx context.Context) (err error) {
 	if a.settings.Progress != nil {
 		a.sim.Progress = a.reportTime
 	}
-	a.run.History, err = sim.Run(ctx, a.plan, a.subject.System, a.workload, a.sim)
+	a.run.History, err = a.simulate(ctx)
 	return err
 }
 

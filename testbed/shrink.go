@@ -79,7 +79,7 @@ func Shrink(ctx context.Context, original *store.Run, goal Goal, settings Settin
 	if s.best.Run == nil {
 		return s.best, cmp.Or(s.err, ErrNotReproduced)
 	}
-	s.best.Minimal = true
+	s.best.Minimal, s.settings.audited = true, true
 	shrink.Search(s.best.Run.History, s.try)
 	return s.best, errors.Join(s.err, s.keep())
 }

@@ -5,11 +5,14 @@ package testbed_test
 import (
 	"runtime"
 	"runtime/debug"
+	"slices"
 	"syscall"
 	"testing"
 	"time"
 
+	"github.com/shakedown-testbed/shakedown/internal/backends/guard"
 	"github.com/shakedown-testbed/shakedown/internal/backends/sim"
+	"github.com/shakedown-testbed/shakedown/nodes"
 	"github.com/shakedown-testbed/shakedown/testbed"
 	"github.com/shakedown-testbed/shakedown/workloads"
 )
@@ -107,4 +110,31 @@ func BenchmarkLongRuns(b *testing.B) {
 	}
 	b.ReportMetric(0, "ns/op")
 	b.ReportMetric(float64(longRuns)/float64(shortRuns), "x-short-run")
+}
+
+// BenchmarkGuard gives what a user's nodes pay for being held to Env, as a share of the simulation alone.
+func BenchmarkGuard(b *testing.B) {
+	systems := testbed.Systems()
+	system := systems[slices.IndexFunc(systems, func(s nodes.System) bool { return s.Name == usual.System })]
+	var bare, guarded time.Duration
+	for b.Loop() {
+		for seed := range int64(batch) {
+			spec := usual
+			spec.Seed = seed
+			plan, err := testbed.NewPlan(spec)
+			if err != nil {
+				b.Fatal(err)
+			}
+			simulate := func(s nodes.System) { _, err = sim.Run(b.Context(), plan, s, workloads.Register(), sim.Options{}) }
+			bare += cpu(b, func() { simulate(system) })
+			guarded += cpu(b, func() {
+				g := guard.New()
+				if breach := g.Run(b.Context(), false, func() { simulate(g.Wrap(system)) }); breach != nil || err != nil {
+					b.Fatal(breach, err)
+				}
+			})
+		}
+	}
+	b.ReportMetric(0, "ns/op")
+	b.ReportMetric(float64(guarded)/float64(bare), "x-unguarded")
 }

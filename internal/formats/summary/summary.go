@@ -128,6 +128,8 @@ type Case struct {
 	// Repeated counts the seeds that ran twice to check determinism, and Diverged are those whose digests differed.
 	Repeated int     `json:"repeated"`
 	Diverged []int64 `json:"diverged,omitempty"`
+	// Breach says how a node broke the rules of Env. No run of the case can then be judged.
+	Breach string `json:"breach,omitempty"`
 	// Errors counts the runs that could not be made, and Error is why the first could not.
 	Errors int    `json:"errors,omitempty"`
 	Error  string `json:"error,omitempty"`

@@ -50,6 +50,8 @@ func settle(c *summary.Case) {
 	// One unjudged run among a few is chance, if the others were judged.
 	undecided := decided == 0 || c.Verdicts.Unknown > 1 && float64(c.Verdicts.Unknown) > maxUnknown*float64(c.Seeds)
 	switch {
+	case c.Breach != "":
+		c.Status, c.Reason = summary.Broken, "It does not keep to Env: "+c.Breach
 	case len(c.Findings) > 0 && c.Findings[0].Count > 0 && !c.Findings[0].Expected:
 		f := c.Findings[0]
 		c.Status, c.Reason = summary.Unexpected, fmt.Sprintf("%s (%s) was %s in %d of %s.", f.Check, f.Kind, pastTense(f.Verdict), f.Count, seeds(c.Seeds))

@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"github.com/shakedown-testbed/shakedown/history"
+	"github.com/shakedown-testbed/shakedown/internal/backends/guard"
 	"github.com/shakedown-testbed/shakedown/internal/build"
 	"github.com/shakedown-testbed/shakedown/internal/formats/summary"
 	"github.com/shakedown-testbed/shakedown/reports"
@@ -138,7 +139,7 @@ func (w *watch) shrink(ctx context.Context, f *summary.Finding, run *store.Run, 
 		f.InSimulator = inSimulator(shrunk, err)
 	}
 	if shrunk.Schedule == "" {
-		if errors.Is(err, testbed.ErrNotReproduced) || errors.Is(err, testbed.ErrBadPlan) || ctx.Err() != nil {
+		if errors.Is(err, testbed.ErrNotReproduced) || errors.Is(err, testbed.ErrBadPlan) || errors.As(err, new(*guard.Breach)) || ctx.Err() != nil {
 			return nil //nolint:nilerr // the finding stands, shrunk or not
 		}
 		return err
@@ -157,7 +158,7 @@ func inSimulator(shrunk testbed.Shrunk, err error) string {
 	switch {
 	case shrunk.Run != nil:
 		return "Its plan shows it in the simulator too."
-	case errors.Is(err, testbed.ErrBadPlan):
+	case errors.Is(err, testbed.ErrBadPlan), errors.As(err, new(*guard.Breach)):
 		return "The system does not run in the simulator."
 	case errors.Is(err, testbed.ErrNotReproduced):
 		return "Its plan did not show it in the simulator, under " + strconv.Itoa(shrunk.Attempts) + " seeds."

@@ -89,7 +89,7 @@ func (w *watch) runSimulations(ctx context.Context) {
 		w.mu.Unlock()
 
 		w.takeTurn(lenient, t, next, settings)
-		if t.record.Repeated*repeatEvery < t.record.Seeds {
+		if t.record.Repeated*repeatEvery < t.record.Seeds && t.record.Breach == "" {
 			w.repeat(ctx, t, next.First)
 		}
 	}

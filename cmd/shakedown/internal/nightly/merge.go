@@ -173,6 +173,7 @@ func join(whole, part *summary.Night) *summary.Night {
 func joinCase(c, part *summary.Case) {
 	c.Seeds, c.Repeated, c.Errors = c.Seeds+part.Seeds, c.Repeated+part.Repeated, c.Errors+part.Errors
 	c.Verdicts, c.Marks, c.Error = sum(c.Verdicts, part.Verdicts), addCounts(c.Marks, part.Marks), cmp.Or(c.Error, part.Error)
+	c.Breach = cmp.Or(c.Breach, part.Breach)
 	c.Seconds = summary.Seconds{Run: c.Seconds.Run + part.Seconds.Run, Wall: c.Seconds.Wall + part.Seconds.Wall}
 	c.Spans, c.Retried, c.Diverged = append(c.Spans, part.Spans...), append(c.Retried, part.Retried...), append(c.Diverged, part.Diverged...)
 	c.AddWarnings(part.Weaknesses)

@@ -38,6 +38,8 @@ func (n *toyNode) Start(env nodes.Env) {
 	switch n.env = env; n.mood {
 	case "erratic":
 		env.After(rand.N(time.Second), func() {})
+	case "restless":
+		go func() { <-make(chan int) }()
 	case "fragile":
 		env.After(time.Second, func() { panic("oops") })
 	}
@@ -123,19 +125,23 @@ func only(seeds ...int64) func(int64) bool {
 
 func TestCasesAreHeldToWhatTheyExpect(t *testing.T) {
 	for entry, want := range map[string]string{
-		"seed: 1":                                         "expected: No failure in 1 seed.",
-		"seed: 7":                                         "unexpected: toy (violation) was broken in 1 of 1 seed.",
-		"seed: 7, allow: excused":                         "unexpected: toy (violation)",
-		"seed: 7, expect: fail":                           "expected: It showed its known finding",
-		"seed: 7, expect: fail, check: toy":               "expected: It showed its known finding (fail toy)",
-		"seed: 7, expect: fail, check: health":            "unexpected: Its known finding (fail health) did not show",
-		"seed: 7, expect: excused":                        "unexpected: toy (violation)",
-		"seed: 1, expect: fail":                           "unexpected: Its known finding (fail) did not show in 1 seed",
-		"seed: 7, expect: fail, options: {mood: fragile}": "unexpected: health (crash)",
-		"seed: 1, options: {mood: erratic}":               "unexpected: Seed 1 gave two different runs",
-		"seed: 1, options: {mood: aloof}":                 "undecided: 1 of 1 seed came to no judgement",
-		"seed: 1, options: {mood: mute}":                  "broken: Its runs could not be made: the cluster did not form",
+		"seed: 1":                                          "expected: No failure in 1 seed.",
+		"seed: 7":                                          "unexpected: toy (violation) was broken in 1 of 1 seed.",
+		"seed: 7, allow: excused":                          "unexpected: toy (violation)",
+		"seed: 7, expect: fail":                            "expected: It showed its known finding",
+		"seed: 7, expect: fail, check: toy":                "expected: It showed its known finding (fail toy)",
+		"seed: 7, expect: fail, check: health":             "unexpected: Its known finding (fail health) did not show",
+		"seed: 7, expect: excused":                         "unexpected: toy (violation)",
+		"seed: 1, expect: fail":                            "unexpected: Its known finding (fail) did not show in 1 seed",
+		"seed: 7, expect: fail, options: {mood: fragile}":  "unexpected: health (crash)",
+		"seed: 1, options: {mood: erratic}":                "unexpected: Seed 1 gave two different runs",
+		"seed: 7, expect: fail, options: {mood: restless}": "broken: It does not keep to Env: a node started a goroutine",
+		"seed: 1, options: {mood: aloof}":                  "undecided: 1 of 1 seed came to no judgement",
+		"seed: 1, options: {mood: mute}":                   "broken: Its runs could not be made: the cluster did not form",
 	} {
+		if testing.Short() && (strings.Contains(entry, "aloof") || strings.Contains(entry, "mute")) {
+			continue // a run that stalls is repeated with real pauses
+		}
 		n := newEvenings(t).night(Options{For: time.Hour}, only(7), "{system: toy, "+entry+"}")
 		c := n.Cases[0]
 		if got := fmt.Sprintf("%s: %s", c.Status, c.Reason); !strings.HasPrefix(got, want) || n.OK != (c.Status == summary.Expected) {

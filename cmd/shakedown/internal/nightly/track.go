@@ -2,10 +2,13 @@ package nightly
 
 import (
 	"cmp"
+	"errors"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/shakedown-testbed/shakedown/history"
+	"github.com/shakedown-testbed/shakedown/internal/backends/guard"
 	"github.com/shakedown-testbed/shakedown/internal/formats/summary"
 	"github.com/shakedown-testbed/shakedown/store"
 	"github.com/shakedown-testbed/shakedown/testbed"
@@ -86,7 +89,7 @@ func (t *track) add(s *testbed.Summary, err error, took time.Duration) {
 	if err != nil && c.Error == "" {
 		c.Error = err.Error()
 	}
-	if s == nil || s.Seeds == 0 {
+	if t.noteBreach(err); s == nil || s.Seeds == 0 {
 		if t.closed = true; err != nil {
 			c.Errors++
 		}
@@ -108,12 +111,29 @@ func (t *track) add(s *testbed.Summary, err error, took time.Duration) {
 	for _, g := range s.Findings {
 		t.addGroup(g)
 	}
-	t.closed = t.nextSeed() > t.last || c.Errors >= 3 && 2*c.Errors > c.Seeds
+	t.closed = t.closed || t.nextSeed() > t.last || c.Errors >= 3 && 2*c.Errors > c.Seeds
+}
+
+// noteBreach ends a case whose nodes do not keep to Env.
+func (t *track) noteBreach(err error) {
+	b, found := errors.AsType[*guard.Breach](err)
+	switch {
+	case !found:
+		return
+	case b.Unrepeatable:
+		t.record.Diverged = append(t.record.Diverged, b.Seed)
+	default:
+		t.record.Breach, _, _ = strings.Cut(b.Error(), "\n")
+	}
+	t.closed = true
 }
 
 func (t *track) addGroup(g *testbed.Group) {
 	c, plan := &t.record, &g.Run.History.Plan
 	c.Error = cmp.Or(c.Error, g.Run.Error)
+	if cause, _, _ := strings.Cut(g.Run.Error, "\n"); strings.Contains(cause, guard.Route) { // from a container
+		c.Breach, t.closed = cause, true
+	}
 	f := summary.Finding{
 		Check: g.Check, Kind: g.Kind, Verdict: g.Verdict, Expected: t.allows(g.Check, g.Verdict), Count: g.Count,
 		Seed: g.Seed, Run: g.RunID, Text: g.Text, Repeat: plan.Repeat, Program: plan.Program,

@@ -16,6 +16,7 @@ import (
 	"github.com/shakedown-testbed/shakedown/history"
 	"github.com/shakedown-testbed/shakedown/internal/backends/disk"
 	"github.com/shakedown-testbed/shakedown/internal/backends/eventloop"
+	"github.com/shakedown-testbed/shakedown/internal/backends/guard"
 	"github.com/shakedown-testbed/shakedown/internal/backends/logs"
 	"github.com/shakedown-testbed/shakedown/internal/backends/wire"
 	"github.com/shakedown-testbed/shakedown/internal/seeded"
@@ -144,7 +145,9 @@ func (p *process) obey(orders io.Reader) error {
 func (p *process) run(system nodes.System) {
 	defer p.reports.flush() // after a panic
 	defer p.log.Flush()
-	p.node = system.New(p.config)
+	watch := guard.New()
+	watch.Watch(func(b *guard.Breach) { p.broken(b) })
+	p.node = watch.Wrap(system).New(p.config)
 	p.node.Start(p)
 	alarm := time.NewTimer(0)
 	for {

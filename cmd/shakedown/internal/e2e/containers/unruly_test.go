@@ -18,7 +18,7 @@ var unruly = testbed.Subject{
 	System: nodes.System{
 		Name: "unruly",
 		Options: []nodes.Option{
-			{Name: "vice", Default: "none", Choices: []string{"none", "crashes", "events"}},
+			{Name: "vice", Default: "none", Choices: []string{"none", "crashes", "events", "blocks", "delegates", "leaks"}},
 			{Name: "bound", Default: "1m"},
 		},
 		Defaults: func(nodes.Options) nodes.Size { return nodes.Size{Nodes: 2, Duration: time.Hour, Rate: 20} },
@@ -71,6 +71,13 @@ func (n *unrulyNode) Receive(from nodes.ID, m nodes.Message) {
 		for {
 			n.env.Record(history.Event{Kind: "again"})
 		}
+	case vice == "blocks":
+		<-make(chan int)
+	case vice == "delegates":
+		go n.env.Send(from, nodes.Reply{Seq: request.Seq, Outcome: history.OK})
+		return
+	case vice == "leaks":
+		go func() { <-make(chan int) }()
 	}
 	n.env.Send(from, nodes.Reply{Seq: request.Seq, Outcome: history.OK})
 }
@@ -117,5 +124,20 @@ func TestNodeThatRecordsWithoutEnd(t *testing.T) {
 	u.nothingIsLeft(run.ID)
 	if f := run.Result.Findings[0]; f.Kind != "livelock" || f.Subject != "n2" {
 		t.Errorf("the finding is %+v, want a livelock of n2", f)
+	}
+}
+
+func TestNodeThatDoesNotKeepToEnv(t *testing.T) {
+	for vice, cause := range map[string]string{
+		"blocks": "a handler has been blocked", "delegates": "n2 called Env.Send from another goroutine", "leaks": "outlived its handler",
+	} {
+		t.Run(vice, func(t *testing.T) {
+			u := dockerUser(t)
+			u.start("run unruly --backend docker --faults none --duration 1m --seed 1 --set vice="+vice).ends(4, cause, "system file", "unruly_test.go")
+			run := u.latest()
+			if u.nothingIsLeft(run.ID); run.Result.Verdict != history.Unknown || len(run.Result.Findings) > 0 {
+				t.Errorf("the verdict is %s, with %+v", run.Result.Verdict, run.Result.Findings)
+			}
+		})
 	}
 }
