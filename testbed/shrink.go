@@ -40,6 +40,9 @@ type Goal struct {
 	Backend string
 	// For ends the search after this time, with the smallest run so far. Zero is no limit.
 	For time.Duration
+	// Attempts is how often, in containers, a plan is tried before it counts as not showing the finding.
+	// By default that is 16 for the run's own plan, and then from 2 to 16, by how readily it has shown.
+	Attempts int
 	// Schedule is where to write the schedule file. By default it goes beside
 	// the stored run, and with no store, nowhere.
 	Schedule string
@@ -51,7 +54,8 @@ type Shrunk struct {
 	Finding history.Finding
 	// Script is the text of its schedule file, and Schedule that file's path if it was written.
 	Script, Schedule string
-	Attempts         int
+	// Attempts counts all runs. The plans that had the finding showed it Shown times in ShownIn of those.
+	Attempts, Shown, ShownIn int
 	// Minimal reports that the search ran to its end: no one further step keeps the finding.
 	Minimal bool
 }
@@ -60,13 +64,23 @@ type Shrunk struct {
 // the finding stays, and stores the result. If ctx ends once the finding has
 // shown again, it returns the smallest run so far with the error.
 func Shrink(ctx context.Context, original *store.Run, goal Goal, settings Settings) (Shrunk, error) {
+	return shrinkBy(ctx, try, original, goal, settings)
+}
+
+// trier makes one run, as try does.
+type trier func(context.Context, *history.Plan, Settings, *history.History) (*store.Run, error)
+
+func shrinkBy(ctx context.Context, run trier, original *store.Run, goal Goal, settings Settings) (Shrunk, error) {
 	wanted, err := goal.pick(original)
 	if err != nil {
 		return Shrunk{}, err
 	}
-	s := &shrinking{ctx: ctx, wanted: symptomOf(wanted), goal: goal, settings: settings, started: time.Now()}
+	s := &shrinking{ctx: ctx, run: run, wanted: symptomOf(wanted), goal: goal, settings: settings, started: time.Now()}
 	s.judged = original.Result.Verdict != history.Unknown
 	plan := onBackend(original.History.Plan, goal.Backend)
+	if s.patience.Fixed = goal.Attempts; plan.Backend == history.Sim {
+		s.patience.Fixed = 1
+	}
 	seeds := 1
 	if plan.Backend == history.Sim && original.History.Plan.Backend != history.Sim {
 		seeds = simulatorSeeds
@@ -79,8 +93,11 @@ func Shrink(ctx context.Context, original *store.Run, goal Goal, settings Settin
 	if s.best.Run == nil {
 		return s.best, cmp.Or(s.err, ErrNotReproduced)
 	}
-	s.best.Minimal, s.settings.audited = true, true
-	shrink.Search(s.best.Run.History, s.try)
+	// The simulator tries one smaller plan however late it is. In containers that may take minutes.
+	if s.settings.audited = true; plan.Backend == history.Sim || s.done() < 1 {
+		s.best.Minimal = true
+		shrink.Search(s.best.Run.History, s.try)
+	}
 	return s.best, errors.Join(s.err, s.keep())
 }
 
@@ -109,35 +126,67 @@ type shrinking struct {
 	settings Settings
 	started  time.Time
 
+	run      trier
+	patience shrink.Patience
+
 	best  Shrunk
 	spare *history.History
 	err   error
 }
 
+// done returns the share of the time that has gone.
+func (s *shrinking) done() float64 {
+	if s.goal.For <= 0 {
+		return 0
+	}
+	return time.Since(s.started).Seconds() / s.goal.For.Seconds()
+}
+
 // try is the search's oracle.
 func (s *shrinking) try(plan *history.Plan) (shows *history.History, more bool) {
-	run, err := try(s.ctx, plan, s.settings, s.spare)
-	s.best.Attempts++
-	s.spare, s.err = nil, cmp.Or(s.ctx.Err(), err)
-	if s.err == nil {
-		i := slices.IndexFunc(run.Result.Findings, func(f history.Finding) bool { return symptomOf(f) == s.wanted })
-		if i >= 0 && (!s.judged || run.Result.Verdict != history.Unknown) {
-			s.best.Run, s.best.Finding, shows = run, run.Result.Findings[i], run.History
-		} else {
-			s.spare = run.History
+	more = true
+	for n, most := 1, s.patience.Attempts(); n <= most && shows == nil && more; n++ {
+		if plan.Backend != history.Sim {
+			s.settings.report(s.done(), "%s; try %d of %d at this plan", s.standing(), n, most)
 		}
+		if shows = s.tryOnce(plan); shows != nil {
+			s.patience.Showed(n)
+			s.best.Shown, s.best.ShownIn = s.patience.Shown, s.patience.Of
+		}
+		more = s.err == nil && s.done() < 1
 	}
-	done := 0.0
-	if s.goal.For > 0 {
-		done = time.Since(s.started).Seconds() / s.goal.For.Seconds()
+	if plan.Backend == history.Sim && s.best.Run != nil {
+		s.settings.report(s.done(), "attempt %d: %s", s.best.Attempts, s.size())
 	}
-	if s.best.Run != nil {
-		best := &s.best.Run.History.Plan
-		s.settings.report(done, "attempt %d: down to %d faults and %d clients in %v", s.best.Attempts, len(best.Faults), len(best.Clients), best.Duration)
-	}
-	more = s.err == nil && done < 1
 	s.best.Minimal = s.best.Minimal && more
 	return shows, more
+}
+
+func (s *shrinking) tryOnce(plan *history.Plan) *history.History {
+	run, err := s.run(s.ctx, plan, s.settings, s.spare)
+	s.best.Attempts++
+	if s.spare, s.err = nil, cmp.Or(s.ctx.Err(), err); s.err != nil {
+		return nil
+	}
+	i := slices.IndexFunc(run.Result.Findings, func(f history.Finding) bool { return symptomOf(f) == s.wanted })
+	if i < 0 || s.judged && run.Result.Verdict == history.Unknown {
+		s.spare = run.History
+		return nil
+	}
+	s.best.Run, s.best.Finding = run, run.Result.Findings[i]
+	return run.History
+}
+
+func (s *shrinking) standing() string {
+	if s.best.Run == nil {
+		return "it has yet to show again"
+	}
+	return fmt.Sprintf("%s, shown in %d of %d", s.size(), s.best.Shown, s.best.ShownIn)
+}
+
+func (s *shrinking) size() string {
+	best := &s.best.Run.History.Plan
+	return fmt.Sprintf("down to %d faults and %d clients in %v", len(best.Faults), len(best.Clients), best.Duration)
 }
 
 // keep writes the schedule file, and stores the run with the command that makes it from that file.
@@ -155,6 +204,10 @@ func (s *shrinking) keep() error {
 		usage = "Give this file as --schedule to: " + shell.Command(plan.Program, plan.Repeat) // it will be moved
 		plan.Repeat = withFlag(plan.Repeat, "--schedule", cmp.Or(path, "schedule.yaml"))
 	}
+	notes := []string{usage}
+	if s.best.Shown < s.best.ShownIn {
+		notes = append(notes, fmt.Sprintf("It showed in %d of %d attempts at this and larger plans, so one run may not show it.", s.best.Shown, s.best.ShownIn))
+	}
 	// The finding that was kept comes first, in the terminal and the report too.
 	slices.SortStableFunc(run.Result.Findings, func(a, b history.Finding) int {
 		rank := func(f history.Finding) int {
@@ -162,7 +215,7 @@ func (s *shrinking) keep() error {
 		}
 		return cmp.Compare(rank(a), rank(b))
 	})
-	s.best.Script = scheduleText(plan, s.best.Finding, usage)
+	s.best.Script = scheduleText(plan, s.best.Finding, notes)
 	if err := s.settings.save(run); err != nil || path == "" {
 		return err
 	}
@@ -174,7 +227,7 @@ func (s *shrinking) keep() error {
 }
 
 // scheduleText returns a plan's schedule file, with what it shows and how to run it on top.
-func scheduleText(plan *history.Plan, f history.Finding, usage string) string {
+func scheduleText(plan *history.Plan, f history.Finding, usage []string) string {
 	comment := func(text string) string {
 		return "# " + strings.Map(func(r rune) rune {
 			if unicode.IsPrint(r) {
@@ -183,6 +236,9 @@ func scheduleText(plan *history.Plan, f history.Finding, usage string) string {
 			return ' '
 		}, text) + "\n"
 	}
-	return comment(fmt.Sprintf("%s %s (%s): %s", f.Verdict, f.Check, f.Kind, f.Text)) + comment(usage) +
-		nemesis.Script{Faults: plan.Faults, Clients: append([]history.Client{}, plan.Clients...)}.String()
+	text := comment(fmt.Sprintf("%s %s (%s): %s", f.Verdict, f.Check, f.Kind, f.Text))
+	for _, line := range usage {
+		text += comment(line)
+	}
+	return text + nemesis.Script{Faults: plan.Faults, Clients: append([]history.Client{}, plan.Clients...)}.String()
 }
