@@ -1,14 +1,20 @@
-# An image that runs nights. It needs no base image, since the binary is static:
+# The image for kubernetes.yaml. With this folder as nightly/, at the root of your repository:
 #
-#   make dist
-#   docker build -f examples/nightly/Dockerfile -t shakedown:0.1.0 dist
-#   docker run --rm -v "$PWD:/work" --user "$(id -u)" shakedown:0.1.0 nightly --for 10m --out site
+#   docker build -f nightly/Dockerfile -t shakedown-nightly:1 .
+#   docker run --rm -v "$PWD:/work" --user "$(id -u)" shakedown-nightly:1 nightly /suite/suite.yaml --for 10m --out site
 #
 # With no engine in reach, a night skips its container cases and says so.
+ARG GO_IMAGE=golang:1.26
+FROM ${GO_IMAGE} AS build
+# Pin a version here. For Go nodes of your own, name your package that calls cli.Main, such as ./cmd/mine.
+ARG PROGRAM=github.com/shakedown-testbed/shakedown/cmd/shakedown@latest
+WORKDIR /src
+COPY . .
+RUN CGO_ENABLED=0 GOBIN=/built go install "$PROGRAM" && mv /built/* /shakedown && chmod -R a+rX nightly
+
 FROM scratch
-ARG VERSION=0.1.0
-ARG TARGETARCH
-COPY shakedown_${VERSION}_linux_${TARGETARCH:-amd64} /shakedown
+COPY --from=build /shakedown /shakedown
+COPY --from=build /src/nightly /suite
 WORKDIR /work
 USER 65532
 ENTRYPOINT ["/shakedown"]
