@@ -98,7 +98,7 @@ func TestFinishingRunNeverLooksInterrupted(t *testing.T) {
 func TestStoreThatCannotBeWritten(t *testing.T) {
 	run := saved(t, t.TempDir(), 3)
 	dirs := []string{filepath.Join(run.File, "under a file")}
-	if os.Geteuid() != 0 { // root writes anywhere
+	if os.Geteuid() > 0 { // root writes anywhere, and Windows heeds no folder's mode
 		dir := filepath.Dir(run.File)
 		check(t, errors.Join(os.Chmod(run.File, 0o444), os.Chmod(dir, 0o555)))
 		t.Cleanup(func() { check(t, os.Chmod(dir, 0o755)) })
