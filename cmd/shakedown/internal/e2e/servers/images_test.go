@@ -97,7 +97,7 @@ func vendorImage(t *testing.T, settings object, entries ...entry) string {
 		t.Fatal(err)
 	}
 	t.Cleanup(func() {
-		for _, tag := range []string{name, "localhost/" + name} { // the second is Podman's
+		for _, tag := range []string{"localhost/" + name, name} { // the first is Podman's
 			_, _ = e.RemoveImage(context.WithoutCancel(t.Context()), tag)
 		}
 	})
