@@ -68,6 +68,9 @@ func TestAProbeHidesNothing(t *testing.T) {
 	toyCases{
 		"the loss of the only key": {toy{nodes: 1, workload: oneKey, faults: []history.Fault{killOf(1, 9*s, 5*s)},
 			sees: func(n *toyNode, u update) bool { return !n.restarted() || u.at > 10*s }}, `^fail \| linearizable`},
+		"nothing": {toy{promises: []string{history.Converged, history.ExactlyOnce}}, `^pass$`},
+		"an update that is acknowledged and dropped": {toy{promises: []string{history.ExactlyOnce}, sees: func(_ *toyNode, u update) bool { return u.at < 11*s }},
+			`^fail \| exactly-once, lost`},
 		"a replica that only an update wakes": {toy{promises: []string{history.Converged, history.Termination},
 			sees: func(n *toyNode, u update) bool { return n.self != 2 || u.at < 5*s || n.log[len(n.log)-1].at > 11*s }}, `^fail \| converged, diverged`},
 	}.check(t)
@@ -183,7 +186,7 @@ func TestARaceOfTwoSwapsShows(t *testing.T) {
 		if _, result := y.run(t, seed); result.Verdict != history.Failed {
 			t.Errorf("seed %d missed it: %s", seed, told(result))
 		}
-		y.window = 0
+		y.window, y.revisions = 0, true
 		if _, result := y.run(t, seed); told(result) != "pass" {
 			t.Errorf("seed %d on a sound system: %s", seed, told(result))
 		}

@@ -26,6 +26,7 @@ type toy struct {
 
 	silentLeader bool // n1 does not say that it leads
 	anyWriter    bool // every node takes updates
+	revisions    bool // the loser of a race is not told that the value differs
 	// refuses, if set, picks requests to answer with a failure.
 	refuses func(n *toyNode, r nodes.Request) bool
 	// sees, if set, gives each node a copy of its own, which holds the updates that it picks.
@@ -39,7 +40,8 @@ type toy struct {
 
 type update struct {
 	history.Call
-	at time.Duration
+	at   time.Duration
+	swap bool
 }
 
 type toyNode struct {
@@ -76,6 +78,8 @@ func (n *toyNode) Receive(from nodes.ID, m nodes.Message) {
 	r := m.(nodes.Request)
 	reply := nodes.Reply{Seq: r.Seq, Outcome: history.OK}
 	switch call := r.Call; {
+	case call.Key == "" && call.F != history.Inspect:
+		panic("no key")
 	case n.refuses != nil && n.refuses(n, r):
 		reply.Outcome, reply.Error = history.Fail, "not today"
 	case call.F == history.Read:
@@ -92,9 +96,12 @@ func (n *toyNode) Receive(from nodes.ID, m nodes.Message) {
 		n.log = append(n.log, update{Call: call, at: n.env.Now()})
 	case !n.state(call.Key)[call.Key].Equal(call.Arg.Items()[0]):
 		reply.Outcome, reply.Error = history.Fail, history.Mismatch
+		if last := n.log[max(len(n.log)-1, 0):]; n.revisions && len(last) > 0 && last[0].Key == call.Key && last[0].swap && n.env.Now()-last[0].at < 100*time.Microsecond {
+			reply.Error = "wrong revision"
+		}
 	default:
 		write := func() {
-			n.log = append(n.log, update{Call: history.Call{F: history.Write, Key: call.Key, Arg: call.Arg.Items()[1]}, at: n.env.Now()})
+			n.log = append(n.log, update{Call: history.Call{F: history.Write, Key: call.Key, Arg: call.Arg.Items()[1]}, at: n.env.Now(), swap: true})
 			n.env.Send(from, reply)
 		}
 		if n.window == 0 {

@@ -83,7 +83,7 @@ func gather(t *trial.Trial) *evidence {
 		if op.Phase != history.Main {
 			continue
 		}
-		declined := op.Outcome == history.Fail && (op.Error == history.Mismatch || !knownModel(&t.Plan))
+		declined := op.Outcome == history.Fail && (op.Error == history.Mismatch || !knownModel(&t.Plan) || lostARace(t.Ops, i))
 		all, calm := &e.reads, &e.calmReads
 		if e.changes(op) {
 			all, calm = &e.updates, &e.calmUpdates
@@ -103,6 +103,16 @@ func gather(t *trial.Trial) *evidence {
 }
 
 func (e *evidence) changes(op *history.Op) bool { return trial.Changes(&op.Call) && op.F != e.probeF }
+
+// lostARace reports whether a cas that failed met an update of its key. A server
+// that compares revisions refuses it then, and cannot say that the value differs.
+func lostARace(ops []history.Op, i int) bool {
+	const near = 32 // operations on either side
+	cas := &ops[i]
+	return cas.F == history.CAS && cas.Error != history.DriverBusy && slices.ContainsFunc(ops[max(i-near, 0):min(i+near, len(ops))], func(op history.Op) bool {
+		return op.Key == cas.Key && op.Outcome == history.OK && op.F != history.Read && op.Invoked < cas.Completed && cas.Invoked < op.Completed
+	})
+}
 
 // knownModel reports whether the calls have a built-in meaning. Under any other, a refusal may be the right answer.
 func knownModel(plan *history.Plan) bool {

@@ -83,11 +83,15 @@ func (c *Conductor) probe() {
 		return
 	}
 	c.examine(history.Probe, toEach(c.all(), c.workload.Probe), c.plan.Contract.Bound, func(silent history.NodeSet) {
-		if c.workload.Busy != nil {
-			c.readFinal(silent)
-			return
+		switch {
+		case c.workload.Busy != nil:
+			c.readFinal(c.finalReads(), silent)
+		case c.isService():
+			reads := c.finalReads() // now, while the history has no Inspect for a workload to take for an update
+			c.inspectAtRest(func() { c.probeUpdates(silent, func() { c.readFinal(c.withProbedKeys(reads), silent) }) })
+		default:
+			c.probeUpdates(silent, func() { c.readFinal(c.finalReads(), silent) })
 		}
-		c.inspectAtRest(func() { c.probeUpdates(silent, func() { c.readFinal(silent) }) })
 	})
 }
 
@@ -108,11 +112,14 @@ func (c *Conductor) inspectAtRest(done func()) {
 	})
 }
 
-func (c *Conductor) readFinal(silent history.NodeSet) {
-	var calls []history.Call
-	if c.workload.Final != nil {
-		calls = c.workload.Final(c.History())
+func (c *Conductor) finalReads() []history.Call {
+	if c.workload.Final == nil {
+		return nil
 	}
+	return c.workload.Final(c.History())
+}
+
+func (c *Conductor) readFinal(calls []history.Call, silent history.NodeSet) {
 	c.insist(history.Final, calls, c.all()&^silent, c.plan.Contract.Bound, c.readsSettled(), func() { c.after(settle, c.inspect) })
 }
 

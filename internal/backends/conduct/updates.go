@@ -147,3 +147,15 @@ func (c *Conductor) readBeforeOverwriting(call history.Call, node history.ID, th
 	read := question{node, history.Call{F: history.Read, Key: call.Key}}
 	c.examine(history.Probe, []question{read}, c.plan.Contract.Bound, func(history.NodeSet) { then() })
 }
+
+// withProbedKeys adds a read of each key that a probe has updated, if the workload has final reads at all.
+func (c *Conductor) withProbedKeys(reads []history.Call) []history.Call {
+	reads = slices.Clip(reads)
+	for i := len(c.h.Ops) - 1; c.workload.Final != nil && i >= 0 && c.h.Ops[i].Phase == history.Probe; i-- {
+		op := &c.h.Ops[i]
+		if op.Client != history.Examiner && !slices.ContainsFunc(reads, func(read history.Call) bool { return read.Key == op.Key }) {
+			reads = append(reads, history.Call{F: history.Read, Key: op.Key})
+		}
+	}
+	return reads
+}
