@@ -240,5 +240,8 @@ func scheduleText(plan *history.Plan, f history.Finding, usage []string) string 
 	for _, line := range usage {
 		text += comment(line)
 	}
-	return text + nemesis.Script{Faults: plan.Faults, Clients: append([]history.Client{}, plan.Clients...)}.String()
+	return text + nemesis.Script{
+		Faults: plan.Faults, Clients: append([]history.Client{}, plan.Clients...),
+		ProbeAgent: plan.Model == history.AgentModel && !plan.NoProbeUpdate,
+	}.String()
 }
