@@ -82,7 +82,7 @@ func (a *attempt) underGuard(ctx context.Context, g *guard.Guard, options sim.Op
 func (a *attempt) audit(ctx context.Context) error {
 	known := a.dossier()
 	if known == nil || a.settings.audited || ctx.Err() != nil {
-		return nil
+		return nil //nolint:nilerr // the caller has the interrupt from the run itself
 	}
 	stalled := a.stalled()
 	if !stalled && a.run.Result.Verdict != history.Failed && a.sim.Reuse != nil && a.plan.Seed%auditEvery != 0 {
