@@ -49,6 +49,8 @@ func TestASystemMustTakeUpdatesAfterTheHeal(t *testing.T) {
 		"read-only, and resent to": {toy{faults: lateKill(1), refuses: readOnly, adjust: func(p *history.Plan) { p.Contract.Resend = true }}, `^fail \| termination, no update`},
 		"read-only for a while": {toy{nodes: 1, faults: lateKill(1), refuses: func(n *toyNode, r nodes.Request) bool { return readOnly(n, r) && n.env.Now() < 28*s }},
 			`^pass$`},
+		"one key locked for good": {toy{nodes: 1, refuses: func(_ *toyNode, r nodes.Request) bool { return isUpdate(r) && r.Call.Key == "4" }},
+			`^fail \| termination, no update: Other keys took updates, but key 4 took none`},
 		"one of three writers read-only": {toy{anyWriter: true, faults: lateKill(3), refuses: readOnly}, `^fail \| termination, no update: No update succeeded through n3`},
 		"followers that always refuse": {toy{refuses: func(n *toyNode, r nodes.Request) bool { return n.self != 3 && isUpdate(r) }, anyWriter: true},
 			`^pass \| warning: With no fault about, \d+ of \d+ calls of append failed`},
@@ -116,7 +118,10 @@ func TestTheFloorOfEvidence(t *testing.T) {
 			p.Clients[i].Ops = 60
 		}
 	}
+	unsure := failing(97, isUpdate)
+	unsure.refusal = history.Info
 	toyCases{
+		"97% end as info":     {unsure, `^unknown \| .*may be chance`},
 		"3% fail":             {failing(3, all), `^pass$`},
 		"30% fail":            {failing(30, all), `^pass \| warning: With no fault about, \d+ of \d+ calls of .*"not today"`},
 		"97% fail":            {failing(97, all), `^unknown \| With no fault about, only \d+ of \d+ updates had an answer.*"not today"`},
@@ -136,7 +141,10 @@ func TestTheFloorOfEvidence(t *testing.T) {
 func TestFaultsThatBroughtNoFailover(t *testing.T) {
 	on := func(node history.ID) []history.Fault { return []history.Fault{killOf(node, 2*s, 4*s)} }
 	servers := func(p *history.Plan) {
-		p.File, p.Kinds = &history.SystemFile{}, []history.FaultKind{history.Kill}
+		p.File = &history.SystemFile{}
+	}
+	killedBySeed := func(p *history.Plan) {
+		p.File, p.Kinds, p.Contract.FixedLeader = &history.SystemFile{}, []history.FaultKind{history.Kill}, true
 	}
 	stalled := func(n *toyNode, r nodes.Request) bool { return isUpdate(r) && n.env.Now() > 2*s && n.env.Now() < 6*s }
 	toyCases{
@@ -148,8 +156,15 @@ func TestFaultsThatBroughtNoFailover(t *testing.T) {
 		"no leader":               {toy{faults: on(1), silentLeader: true, anyWriter: true}, `^pass$`},
 		"no leader, and a stall":  {toy{faults: on(1), silentLeader: true, anyWriter: true, refuses: stalled}, `^pass \| warning: No update succeeded in the 4.0s of the fault kill n1`},
 		"servers that name none":  {toy{faults: on(1), silentLeader: true, anyWriter: true, adjust: servers}, "^pass \\| warning: No leader is known and no fault took out {n2 n3}.*`leader: true`"},
-		"a kind left out": {toy{nodes: 1, faults: on(1), adjust: func(p *history.Plan) { servers(p); p.Kinds = append(p.Kinds, history.Pause) }},
+		"a kind left out": {toy{nodes: 1, faults: on(1), adjust: func(p *history.Plan) { servers(p); p.Kinds = []history.FaultKind{history.Pause} }},
 			`^pass \| warning: The run had no time for a fault of the kind pause`},
+		"no failover to miss": {toy{faults: on(1), adjust: func(p *history.Plan) { p.Contract.FixedLeader = true }}, `^pass$`},
+		"one follower killed": {toy{faults: on(2), adjust: killedBySeed},
+			`^pass \| warning: A bug in durability.*: no node was killed while it led; no kill struck {n1 n3}; no node was restarted twice\.`},
+		"all killed, and one twice": {toy{faults: []history.Fault{killOf(1, s, s/9), killOf(2, 2*s, s/9), killOf(3, 3*s, s/9), killOf(1, 4*s, s/9)}, adjust: killedBySeed}, `^pass$`},
+		"a promise for another workload": {toy{adjust: func(p *history.Plan) {
+			p.File, p.Contract.Unjudged = &history.SystemFile{Dir: "/mine"}, []string{history.ExactlyOnce}
+		}}, `^pass \| warning: The promise exactly-once was not judged`},
 	}.check(t)
 }
 

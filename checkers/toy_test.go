@@ -29,6 +29,7 @@ type toy struct {
 	revisions    bool // the loser of a race is not told that the value differs
 	// refuses, if set, picks requests to answer with a failure.
 	refuses func(n *toyNode, r nodes.Request) bool
+	refusal history.Outcome
 	// sees, if set, gives each node a copy of its own, which holds the updates that it picks.
 	sees func(n *toyNode, u update) bool
 	// window is the time between the comparison of a cas and its write.
@@ -81,7 +82,7 @@ func (n *toyNode) Receive(from nodes.ID, m nodes.Message) {
 	case call.Key == "" && call.F != history.Inspect:
 		panic("no key")
 	case n.refuses != nil && n.refuses(n, r):
-		reply.Outcome, reply.Error = history.Fail, "not today"
+		reply.Outcome, reply.Error = cmp.Or(n.refusal, history.Fail), "not today"
 	case call.F == history.Read:
 		reply.Result = n.state(call.Key)[call.Key]
 	case call.F == history.Inspect:

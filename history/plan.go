@@ -64,6 +64,8 @@ type Client struct {
 // is to be driven. It travels in the plan, so checkers need no protocol's code.
 type Contract struct {
 	Promises []Promise `json:"promises"`
+	// Unjudged are the checks that it promises too, but that need another workload.
+	Unjudged []string `json:"unjudged,omitempty"`
 	// Faults are the kinds that stay inside the assumptions: the default of --faults.
 	Faults []FaultKind `json:"faults"`
 
@@ -77,6 +79,8 @@ type Contract struct {
 	// Failover is how long the system may take to notice a failure and get over
 	// it. Seeded faults outlast it. Zero means that it is not known.
 	Failover time.Duration `json:"failover,omitempty"`
+	// FixedLeader says that the system has no failover, so that none is missed.
+	FixedLeader bool `json:"fixed_leader,omitempty"`
 
 	// Bound is how long after the final heal all work must have finished.
 	// Quiet is the idle time that follows, before the final reads.

@@ -53,6 +53,9 @@ func Schedule(t Target, kinds []history.FaultKind) []history.Fault {
 	openers := slices.Compact(slices.Clone(p.kinds))
 	p.rng.Shuffle(len(openers), func(i, j int) { openers[i], openers[j] = openers[j], openers[i] })
 	if at := between(p.rng, min(t.Duration/20, 500*ms), min(t.Duration/5, 2500*ms)); !p.siege(kinds, openers, at) {
+		if t.Costly {
+			openers, at = p.essentials(openers, at)
+		}
 		p.episodes(openers, at, t.Duration)
 	}
 	slices.SortStableFunc(p.faults, func(a, b history.Fault) int { return cmp.Compare(a.At, b.At) })
@@ -147,7 +150,7 @@ func (p *planner) opener(kind history.FaultKind, at time.Duration) history.Fault
 	if kind == history.Partition {
 		f.Shape, f.Primary = pick(p.rng, history.Isolate, history.Majority), true
 	}
-	f.Primary = f.Primary || p.Costly && len(p.faults) == 0
+	f.Primary = f.Primary || p.Costly
 	return f
 }
 

@@ -13,7 +13,7 @@ func (t Target) siegeEvery() int64 {
 	switch {
 	case !t.Costly:
 		return 8
-	case t.Contract.Failover > 0:
+	case t.Contract.Failover > 0 || t.Contract.FixedLeader:
 		return 4
 	}
 	return 2
@@ -31,20 +31,26 @@ func (p *planner) siege(kinds, openers []history.FaultKind, first time.Duration)
 	if (p.Seed+1)%every != 0 || len(fit) == 0 || p.Nodes < 2 {
 		return false
 	}
-	from := between(p.rng, p.Duration/8, p.Duration/6)
+	from := between(p.rng, p.Duration/10, p.Duration/7)
 	// A long run has time for some episodes first, and for the system to get over them.
 	p.episodes(nil, first, from-p.scaled(30*time.Second))
 
 	f := p.opener(fit[p.Seed/every%int64(len(fit))], from)
 	rest := slices.DeleteFunc(slices.Clone(openers), func(kind history.FaultKind) bool { return kind == f.Kind })
-	// Each of the other kinds gets a moment at the end. With none, the final heal is what lifts it.
-	turn := min(p.Duration/8/time.Duration(max(len(rest), 1)), p.scaled(6*time.Second)).Truncate(ms)
+	// Each of the other kinds gets a moment at the end, a kill first, so that
+	// clients meet the node again. With none, the final heal is what lifts it.
+	if i := slices.Index(rest, history.Kill); i > 0 {
+		rest[0], rest[i] = rest[i], rest[0]
+	}
+	turn := min(p.Duration/5/time.Duration(max(len(rest), 1)), p.scaled(6*time.Second)).Truncate(ms)
 	at := p.Duration - turn*time.Duration(len(rest))
 	f.Primary, f.For = true, at-from
 	p.add(f)
 	for _, kind := range rest {
 		next := p.opener(kind, at+turn/2)
-		next.For = min(next.For, turn/2)
+		if next.For = min(next.For, turn/2); kind == history.Kill {
+			next = p.restart(at + turn/3)
+		}
 		p.add(next)
 		at += turn
 	}

@@ -36,7 +36,7 @@ func TestAnyFewSeedsHaveAFaultAsLongAsTheRun(t *testing.T) {
 				for seed := first; seed < first+c.few; seed++ {
 					run := target(seed)
 					run.Costly, run.Contract.Failover, run.Duration = c.costly, c.failover, duration
-					if faults := Schedule(run, usualKinds); undisturbed(faults, duration) >= duration*7/10 {
+					if faults := Schedule(run, usualKinds); undisturbed(faults, duration) >= duration*13/20 {
 						sieges++
 					}
 				}
@@ -72,6 +72,31 @@ func TestACostlySeedKeepsEveryKind(t *testing.T) {
 			if !slices.ContainsFunc(faults, func(f history.Fault) bool { return f.Kind == kind }) {
 				t.Errorf("seed %d has no %s", seed, kind)
 			}
+		}
+	}
+}
+
+func TestACostlySeedRestartsEveryNodeInTimeToServe(t *testing.T) {
+	for seed := range int64(200) {
+		run := target(seed)
+		run.Costly, run.Nodes, run.Contract = true, 3, history.Contract{MaxDown: 1, Recovery: 2 * time.Second}
+		var killed history.NodeSet
+		var primary bool
+		var last time.Duration
+		for _, f := range Schedule(run, usualKinds) {
+			if f.Kind != history.Kill {
+				continue
+			}
+			if f.At < last {
+				t.Fatalf("seed %d passes the crash bound with %+v", seed, f)
+			}
+			last = f.At + f.For + run.Contract.Recovery
+			if primary = primary || f.Primary && f.At+f.For <= run.Duration*9/10; len(f.Order) == 1 {
+				killed |= history.SetOf(f.Order[0])
+			}
+		}
+		if !primary || seed%2 == 0 && killed != history.AllNodes(3) {
+			t.Errorf("seed %d restarts %v by name, and the primary: %v", seed, killed, primary)
 		}
 	}
 }

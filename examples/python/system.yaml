@@ -36,3 +36,4 @@ driver:
 
 workloads: [register, ledger]
 promises: [linearizable, exactly-once, termination]
+failover: none

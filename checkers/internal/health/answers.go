@@ -3,6 +3,7 @@ package health
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
@@ -51,7 +52,11 @@ func checkAnswers(t *trial.Trial) trial.Report {
 	}
 	taken, turnedDown := probingUpdates(t)
 	if t.Complete && len(turnedDown) > 0 {
-		blame(t, &r, noUpdate(t, turnedDown))
+		if f := noUpdate(t, turnedDown); math.Pow(usualFailure(t), float64(len(turnedDown))) > badLuck {
+			r.Unknown = f.Text + " But so many fail with no fault that this may be chance."
+		} else {
+			blame(t, &r, f)
+		}
 	}
 	if missing := history.AllNodes(t.Plan.Nodes) &^ probed; !t.Complete {
 		r.Unknown = trial.Unfinished
@@ -99,6 +104,22 @@ func probingUpdates(t *trial.Trial) (taken bool, turnedDown []int) {
 	return taken, turnedDown
 }
 
+// badLuck is the chance below which a streak of failed updates is taken for no accident.
+const badLuck = 1e-6
+
+// usualFailure returns the share of updates that failed before the first fault, while some still succeeded.
+func usualFailure(t *trial.Trial) (share float64) {
+	e, before := trial.Index(t, gather), tally{}
+	for i := 0; i < len(t.Ops) && (len(t.Windows) == 0 || t.Ops[i].Invoked < t.Windows[0].Asked); i++ {
+		if op := &t.Ops[i]; op.Phase == history.Main && e.changes(op) && op.Error != history.DriverBusy {
+			if before.add(op, op.Error == history.Mismatch); op.Outcome == history.OK {
+				share = float64(before.unanswered()) / float64(before.sent)
+			}
+		}
+	}
+	return share
+}
+
 func noUpdate(t *trial.Trial, updates []int) history.Finding {
 	first, last := &t.Ops[updates[0]], &t.Ops[updates[len(updates)-1]]
 	f := history.Finding{Kind: "no update", At: last.Completed, Ops: slices.Compact([]int{updates[0], updates[len(updates)-1]})}
@@ -106,7 +127,10 @@ func noUpdate(t *trial.Trial, updates []int) history.Finding {
 		f.Nodes |= history.SetOf(t.Ops[i].Asked, t.Ops[i].Node)
 	}
 	who := "No node took an update"
-	if !slices.ContainsFunc(updates, func(i int) bool { return t.Ops[i].Asked != first.Asked }) {
+	switch taken, _ := probingUpdates(t); {
+	case taken && len(updates) > 1 && !slices.ContainsFunc(updates, func(i int) bool { return t.Ops[i].Key != first.Key }):
+		f.Subject, f.Key, who = "key "+first.Key, first.Key, "Other keys took updates, but key "+first.Key+" took none"
+	case !slices.ContainsFunc(updates, func(i int) bool { return t.Ops[i].Asked != first.Asked }):
 		f.Subject, who = first.Asked.String(), "No update succeeded through "+first.Asked.String()
 	}
 	f.Text = fmt.Sprintf("%s from %s to %s, though all faults had ended at %s.%s",

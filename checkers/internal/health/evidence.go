@@ -55,7 +55,9 @@ func (y *tally) commonestError() string {
 		return ""
 	}
 	text := slices.MaxFunc(slices.Sorted(maps.Keys(y.errors)), func(a, b string) int { return y.errors[a] - y.errors[b] })
-	if text == history.DriverBusy {
+	if y.errors[text] == 0 {
+		return ""
+	} else if text == history.DriverBusy {
 		return " Most found every copy of the driver busy: " + busyRemedy
 	}
 	return fmt.Sprintf(" The commonest error: %.160q.", text)
@@ -91,6 +93,9 @@ func gather(t *trial.Trial) *evidence {
 		all.add(op, declined)
 		named(&e.byFunction, op.F).add(op, declined)
 		if op.Outcome == history.Pending || troubled.meet(op.Invoked, op.Completed) {
+			if op.Error == history.DriverBusy && all.errors[op.Error] > 0 {
+				all.errors[op.Error]-- // the fault held its copies up, and more would not help
+			}
 			continue
 		}
 		calm.add(op, declined)

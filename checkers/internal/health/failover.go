@@ -83,7 +83,7 @@ func warnNoFailover(t *trial.Trial) history.Warning {
 	tests := func(w history.Window) bool {
 		return w.Kind == history.Kill || w.Kind == history.Pause || w.Kind == history.Partition
 	}
-	if t.Plan.Nodes < 2 || t.Plan.Model == history.AgentModel || !slices.ContainsFunc(t.Windows, tests) {
+	if t.Plan.Nodes < 2 || t.Plan.Contract.FixedLeader || t.Plan.Model == history.AgentModel || !slices.ContainsFunc(t.Windows, tests) {
 		return history.Warning{}
 	}
 	longest := make([]history.Window, t.Plan.Nodes+1) // by the node that it took out
@@ -107,7 +107,7 @@ func warnNoFailover(t *trial.Trial) history.Warning {
 	stall := slices.IndexFunc(longest, func(w history.Window) bool { return stalls(t, w) })
 	switch {
 	case spared.Has(leader):
-		return gap("leader spared", "No fault took out the leader, %v, so no failover was tested.%s", leader, leaderRemedy(t))
+		return gap("no failover", "No fault took out the leader, %v, so no failover was tested.%s", leader, leaderRemedy(t))
 	case leader != 0 && int(leader) < len(longest):
 		return gap("no failover", "The leader, %v, never changed, though faults took it out for up to %.1fs, so no failover was tested. %s",
 			leader, length(t.History, longest[leader]).Seconds(), failoverRemedy(&t.Plan, length(t.History, longest[leader])))
@@ -116,7 +116,7 @@ func warnNoFailover(t *trial.Trial) history.Warning {
 		return gap("no failover", "No update succeeded in the %.1fs of the fault %v, so no failover may have been tested. %s",
 			length(t.History, w).Seconds(), w, failoverRemedy(&t.Plan, length(t.History, w)))
 	case t.Plan.File != nil && spared != 0:
-		return gap("leader spared", "No leader is known and no fault took out %v, so no failover may have been tested.%s", spared, leaderRemedy(t))
+		return gap("no failover", "No leader is known and no fault took out %v, so no failover may have been tested.%s", spared, leaderRemedy(t))
 	}
 	return history.Warning{}
 }
@@ -149,7 +149,7 @@ func failoverRemedy(plan *history.Plan, longest time.Duration) string {
 	case plan.File == nil:
 		return "If it takes longer to fail over, give that time as Failover in its contract, or raise --duration."
 	}
-	return "If it takes longer to fail over, give that time as `failover` in the system file."
+	return "If it takes longer to fail over, give that time as `failover` in the system file; if it has no failover, `none`."
 }
 
 func leaderRemedy(t *trial.Trial) string {

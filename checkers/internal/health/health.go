@@ -17,9 +17,9 @@ var Family = trial.Family{
 		{Check: history.Termination, Run: checkAnswers},
 		{Check: history.Health, Run: checkHealth},
 	},
-	Notes: []func(*trial.Trial) string{noteBrokenDriver, noteMissedFaults},
+	Notes: []func(*trial.Trial) string{noteBrokenDriver, noteMissedFaults, noteUnjudged},
 	Warnings: []func(*trial.Trial) history.Warning{
-		warnBrokenDriver, warnBusyDriver, warnWeakDriver, warnNoSafety, warnUselessFunction, warnCalmFailures,
-		warnNoRecovery, warnNoFailover, warnMissedFaults, warnFewUpdates,
+		warnBrokenDriver, warnBusyDriver, warnWeakDriver, warnNoSafety, warnUnjudged, warnUselessFunction, warnCalmFailures,
+		warnNoRecovery, warnNoFailover, warnFewRestarts, warnMissedFaults, warnFewUpdates,
 	},
 }

@@ -117,3 +117,18 @@ func warnNoSafety(t *trial.Trial) history.Warning {
 	return warning("no promise of safety", "No promise sets reads against updates under the %s workload, so a lost write would pass: promise %s, or %s under the ledger workload.",
 		t.Plan.Workload, history.Linearizable, history.ExactlyOnce)
 }
+
+func noteUnjudged(t *trial.Trial) string {
+	if len(t.Plan.Contract.Unjudged) == 0 {
+		return ""
+	}
+	return fmt.Sprintf("The promise %s was not judged, and no append was made: that takes --workload ledger.", strings.Join(t.Plan.Contract.Unjudged, " and "))
+}
+
+// warnUnjudged leaves it a note for a built-in system, whose promises are not the user's own.
+func warnUnjudged(t *trial.Trial) history.Warning {
+	if t.Plan.File == nil || t.Plan.File.Dir == "" {
+		return history.Warning{}
+	}
+	return warning("unjudged promise", "%s", noteUnjudged(t))
+}

@@ -50,7 +50,7 @@ func (c *Conductor) form() {
 func (c *Conductor) afterHeal() {
 	if c.h.Healed = c.stamp(); c.workload.Busy != nil {
 		c.probing = true
-		c.probeUpdate(c.all(), func(bool) { c.probing = false })
+		c.probeUpdate(aim{nodes: c.all()}, func(bool) { c.probing = false })
 	}
 	c.drain()
 }
@@ -146,6 +146,9 @@ func (c *Conductor) unformed(silent history.ID) error {
 			return fmt.Errorf("%s; %v crashed: %s", what, e.Node, e.Text)
 		}
 	}
+	if probe.Error != history.Overdue {
+		what += ". Every node must serve a read, or redirect it to one that does"
+	}
 	var lines []string
 	for _, line := range c.h.Logs {
 		if line.Node == silent {
@@ -155,5 +158,5 @@ func (c *Conductor) unformed(silent history.ID) error {
 	if len(lines) == 0 {
 		return errors.New(what)
 	}
-	return fmt.Errorf("%s; its log ends:\n  %s", what, strings.Join(lines[max(0, len(lines)-10):], "\n  "))
+	return fmt.Errorf("%s\nIts log ends:\n  %s", what, strings.Join(lines[max(0, len(lines)-10):], "\n  "))
 }

@@ -1,6 +1,8 @@
 package conduct
 
 import (
+	"cmp"
+	"maps"
 	"slices"
 	"time"
 
@@ -17,25 +19,57 @@ const (
 	unusedKeys = 23
 )
 
-// probeUpdates shows that the system still takes updates, at each node that is
-// known to take them for itself, or else at any. It stops at the first that does not.
+// aim is where an update must succeed: through one of some nodes, and on a key, if that is set.
+type aim struct {
+	nodes history.NodeSet
+	key   string
+}
+
+// probeUpdates shows that the system still takes updates: at each node that is
+// known to take them for itself, or else at any, and on each key that may be
+// stuck. It stops at the first that it does not take.
 func (c *Conductor) probeUpdates(silent history.NodeSet, done func()) {
-	writers := c.writers() &^ silent
-	if writers == 0 {
-		c.probeUpdate(c.all()&^silent, func(bool) { done() })
-		return
+	live := c.all() &^ silent
+	var aims []aim
+	for node := range (c.writers() & live).All() {
+		aims = append(aims, aim{nodes: history.SetOf(node)})
+	}
+	if len(aims) == 0 {
+		aims = append(aims, aim{nodes: live})
+	}
+	for _, key := range c.doubtfulKeys() {
+		aims = append(aims, aim{live, key})
 	}
 	var next func(taken bool)
 	next = func(taken bool) {
-		if !taken || writers == 0 {
+		if !taken || len(aims) == 0 {
 			done()
 			return
 		}
-		node := history.SetOf(writers.First())
-		writers &^= node
-		c.probeUpdate(node, next)
+		a := aims[0]
+		aims = aims[1:]
+		c.probeUpdate(a, next)
 	}
 	next(true)
+}
+
+// doubtfulKeys returns the keys on which an update had no answer, and none has
+// succeeded since. A fault may have left one locked while a new key serves well.
+func (c *Conductor) doubtfulKeys() []string {
+	if !c.isService() {
+		return nil
+	}
+	doubtful := map[string]bool{}
+	for i := range c.h.Ops {
+		switch op := &c.h.Ops[i]; {
+		case op.Phase != history.Main || op.F == history.Read || op.Error == history.Mismatch:
+		case op.Outcome != history.OK:
+			doubtful[op.Key] = true
+		case len(doubtful) > 0:
+			delete(doubtful, op.Key)
+		}
+	}
+	return slices.Sorted(maps.Keys(doubtful))
 }
 
 // writers returns the nodes that saw every update through before the first
@@ -70,8 +104,8 @@ func (c *Conductor) isUpdate(call history.Call) bool {
 // probeUpdate tries the nodes in turn until one takes an update, or the bound
 // has run out. An update may not be sent twice unless the contract says so, and
 // so each try is a new update, from a new client.
-func (c *Conductor) probeUpdate(nodes history.NodeSet, done func(taken bool)) {
-	deadline, order := c.Now()+c.plan.Contract.Bound, slices.Collect(nodes.All())
+func (c *Conductor) probeUpdate(a aim, done func(taken bool)) {
+	deadline, order := c.Now()+c.plan.Contract.Bound, slices.Collect(a.nodes.All())
 	var try func(n int, pause time.Duration)
 	try = func(n int, pause time.Duration) {
 		cl, call := c.newProber(order[n%len(order)])
@@ -79,6 +113,7 @@ func (c *Conductor) probeUpdate(nodes history.NodeSet, done func(taken bool)) {
 			done(true)
 			return
 		}
+		call.Key = cmp.Or(a.key, call.Key)
 		if cl.giveUp = deadline; len(order) == 1 {
 			cl.home = cl.Node
 		}
@@ -89,11 +124,13 @@ func (c *Conductor) probeUpdate(nodes history.NodeSet, done func(taken bool)) {
 				done(outcome == history.OK)
 			case (n+1)%len(order) != 0:
 				try(n+1, pause)
+			case outcome == history.Fail: // a refusal costs the checks nothing, so many tries can rule out bad luck
+				c.after(min(time.Duration(n)*time.Millisecond, 2*firstPause, deadline-c.Now()), func() { try(n+1, pause) })
 			default:
 				c.after(min(pause, deadline-c.Now()), func() { try(n+1, min(2*pause, longestPause)) })
 			}
 		}
-		c.readBeforeOverwriting(call, cl.Node, func() {
+		c.readBeforeOverwriting(call, a.nodes, func() {
 			c.present[cl.ID] = cl
 			cl.invoke(call, history.Probe)
 		})
@@ -137,15 +174,20 @@ func (c *Conductor) drawUpdate(turn workloads.Turn) (call history.Call, drawn bo
 }
 
 // readBeforeOverwriting keeps a probe from hiding the loss of a register's last
-// value, under a workload that has no key to spare.
-func (c *Conductor) readBeforeOverwriting(call history.Call, node history.ID, then func()) {
-	used := func(op history.Op) bool { return op.Phase == history.Main && op.Key == call.Key }
-	if !c.isService() || call.F == history.Append || !slices.ContainsFunc(c.h.Ops, used) {
+// value. That has been read if the last operation on the key was a probing update.
+func (c *Conductor) readBeforeOverwriting(call history.Call, nodes history.NodeSet, then func()) {
+	unread := false
+	for i := len(c.h.Ops) - 1; i >= 0 && c.isService() && call.F != history.Append; i-- {
+		if op := &c.h.Ops[i]; op.Key == call.Key && op.Client != history.Examiner {
+			unread = op.Phase == history.Main
+			break
+		}
+	}
+	if !unread {
 		then()
 		return
 	}
-	read := question{node, history.Call{F: history.Read, Key: call.Key}}
-	c.examine(history.Probe, []question{read}, c.plan.Contract.Bound, func(history.NodeSet) { then() })
+	c.examine(history.Probe, toEach(nodes, history.Call{F: history.Read, Key: call.Key}), c.plan.Contract.Bound, func(history.NodeSet) { then() })
 }
 
 // withProbedKeys adds a read of each key that a probe has updated, if the workload has final reads at all.

@@ -8,9 +8,6 @@ import (
 	"github.com/shakedown-testbed/shakedown/history"
 )
 
-// gapShare is the share of runs in which a gap must be, to be a weakness of them all. Below it the others make up for it.
-const gapShare = 0.25
-
 // JoinWarnings returns one warning for each kind, which counts its runs and has
 // the text of the lowest seed. So it does not depend on the order in which runs ended.
 func JoinWarnings(some, more []history.Warning) []history.Warning {
@@ -38,7 +35,7 @@ func Sentences(warnings []history.Warning, v Verdicts) (sentences []string) {
 	unfailed := v.Pass + v.Excused + v.Unknown // only these tell of their gaps
 	for _, w := range warnings {
 		switch runs := unfailed + v.Fail; {
-		case w.Gap && float64(w.Runs) < gapShare*float64(unfailed):
+		case w.Gap && 3*w.Runs <= 2*unfailed: // a third of the runs make up for it
 		case runs == 1:
 			sentences = append(sentences, w.Text)
 		default:

@@ -16,7 +16,7 @@ func TestWarningsOfManyRuns(t *testing.T) {
 	if c.AddWarnings([]history.Warning{broke(9, "Late.")}); !slices.Equal(c.Warnings, []string{"Late."}) {
 		t.Errorf("one run gives %q", c.Warnings)
 	}
-	c.Verdicts = Verdicts{Pass: 12, Fail: 30}
+	c.Verdicts = Verdicts{Pass: 4, Fail: 38}
 	c.AddWarnings([]history.Warning{spared, broke(4, "Early."), broke(6, "Between.")})
 	want := []string{"In 3 of 42 runs, such as seed 4: Early.", "In 3 of 42 runs, such as seed 2: Spared."}
 	if !slices.Equal(c.Warnings, want) {

@@ -31,10 +31,14 @@ func (f *File) contract(config nodes.Config) (history.Contract, error) {
 		return history.Contract{}, err
 	}
 	s := scope{source: f.Source, options: config.Options, addresses: exampleAddresses(config.Nodes), node: 1}
-	failover := s.duration(top["failover"], time.Millisecond, 0)
+	var failover time.Duration
+	fixed := top["failover"].Set() && s.fill(top["failover"]).Word() == "none"
+	if !fixed {
+		failover = s.duration(top["failover"], time.Millisecond, 0)
+	}
+	promises, unjudged := f.promises(top["promises"], config.Workload)
 	c := history.Contract{
-		Failover: failover,
-		Promises: f.promises(top["promises"], config.Workload),
+		Promises: promises, Unjudged: unjudged, Failover: failover, FixedLeader: fixed,
 		Faults:   readFaults(top["faults"]),
 		MaxDown:  max(1, (config.Nodes-1)/2),
 		Recovery: s.duration(top["recovery"], 0, 2*time.Second),
@@ -55,8 +59,9 @@ func (s scope) duration(v yamlfile.Value, least, usual time.Duration) time.Durat
 	return s.fill(v).Duration(least, time.Hour)
 }
 
-// promises returns those that can be judged under a workload. The others need evidence from inside a node.
-func (f *File) promises(v yamlfile.Value, workload string) []history.Promise {
+// promises returns those that can be judged under a workload, and those that the
+// file names but that cannot. Checks that need evidence from inside a node are no choice.
+func (f *File) promises(v yamlfile.Value, workload string) (promises []history.Promise, unjudged []string) {
 	checks := chooseSeveral(v, "promise", history.Linearizable, history.ExactlyOnce, history.Converged, history.Termination, history.PartitionSafety)
 	switch {
 	case !v.Set():
@@ -64,16 +69,17 @@ func (f *File) promises(v yamlfile.Value, workload string) []history.Promise {
 	case slices.Contains(checks, history.ExactlyOnce) && !slices.Contains(f.System.Workloads, ledgerWorkload):
 		v.Fail("%s is judged under the %s workload: add that to workloads", history.ExactlyOnce, ledgerWorkload)
 	}
-	var promises []history.Promise
 	for _, check := range checks {
 		if check != history.ExactlyOnce || workload == ledgerWorkload {
 			promises = append(promises, history.Promise{Check: check})
+		} else if v.Set() {
+			unjudged = append(unjudged, check)
 		}
 	}
 	if len(promises) == 0 {
 		v.Fail("nothing is promised under the %s workload, so every run would pass: add a promise such as %s", workload, history.Linearizable)
 	}
-	return promises
+	return promises, unjudged
 }
 
 func readFaults(v yamlfile.Value) []history.FaultKind {

@@ -130,7 +130,7 @@ func TestPythonExample(t *testing.T) {
 	spec := testbed.Spec{System: "../../../../../examples/python/system.yaml", Nodes: 2, Duration: 4 * time.Second}
 	r := run(t, spec, "faults: [{kind: kill, node: leader, at: 2s, for: 200ms}]", history.Passed)
 	wantAimed(t, r.History)
-	if len(r.Result.Notes) > 0 {
-		t.Errorf("notes: %v", r.Result.Notes)
+	if w := r.Result.Warnings; len(w) == 0 || !strings.Contains(w[0].Text, "exactly-once was not judged") || len(r.Result.Notes) != 1 {
+		t.Errorf("the warnings are %v, and the notes %v", w, r.Result.Notes)
 	}
 }

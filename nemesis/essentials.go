@@ -1,0 +1,53 @@
+package nemesis
+
+import (
+	"slices"
+	"time"
+
+	"github.com/shakedown-testbed/shakedown/history"
+)
+
+// essentials plans what a costly seed does not leave to chance: a failover with
+// nothing in its way, and a rolling restart. It returns the openers that are
+// left, and when the episodes may begin.
+func (p *planner) essentials(openers []history.FaultKind, at time.Duration) ([]history.FaultKind, time.Duration) {
+	restarts := slices.Contains(openers, history.Kill)
+	// The rolling restart has kills enough, so a long one comes last.
+	if openers = slices.DeleteFunc(openers, func(kind history.FaultKind) bool { return kind == history.Kill }); restarts {
+		openers = append(openers, history.Kill)
+	}
+	first := p.opener(openers[0], at)
+	p.add(first)
+	if at += first.For + p.scaled(time.Second); restarts {
+		at = p.rollingRestart(at)
+	}
+	return openers[1:], at
+}
+
+// rollingRestart kills the nodes one after another, as many as half of the run
+// has time for, and then the primary. Each is back before a failover could hide
+// what it lost, and the last starts from a disk that has been recovered once.
+func (p *planner) rollingRestart(at time.Duration) time.Duration {
+	end := at + p.Duration/2
+	order := shuffled(p.rng, p.mortals())
+	for i := 0; i <= len(order); i++ {
+		f := p.restart(at)
+		if i < len(order) && at+p.Contract.Recovery+restartSlack < end {
+			f.Primary, f.Order = false, order[i:i+1]
+		} else {
+			i = len(order)
+		}
+		for f.At < p.Duration && !p.add(f) { // until the crash bound has room
+			f.At += 100 * ms
+		}
+		at = f.At + p.scaled(time.Second)
+	}
+	return at
+}
+
+// restart draws a kill of the primary that is over at once.
+func (p *planner) restart(at time.Duration) history.Fault {
+	f := p.opener(history.Kill, at)
+	f.Primary, f.For = true, between(p.rng, ms, 100*ms)
+	return f
+}
