@@ -48,6 +48,16 @@ func (p *planner) rollingRestart(at time.Duration) time.Duration {
 // restart draws a kill of the primary that is over at once.
 func (p *planner) restart(at time.Duration) history.Fault {
 	f := p.opener(history.Kill, at)
-	f.Primary, f.For = true, between(p.rng, ms, 100*ms)
+	f.For = between(p.rng, ms, 100*ms)
+	return p.atTheLeader(f)
+}
+
+// atTheLeader aims a fault at the primary. A driver may name none, and then the
+// best guess is n1, which system files commonly start as the leader.
+func (p *planner) atTheLeader(f history.Fault) history.Fault {
+	if i := slices.Index(f.Order, 1); i > 0 && p.Costly {
+		f.Order[0], f.Order[i] = f.Order[i], f.Order[0]
+	}
+	f.Primary = true
 	return f
 }

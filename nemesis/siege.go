@@ -44,8 +44,8 @@ func (p *planner) siege(kinds, openers []history.FaultKind, first time.Duration)
 	}
 	turn := min(p.Duration/5/time.Duration(max(len(rest), 1)), p.scaled(6*time.Second)).Truncate(ms)
 	at := p.Duration - turn*time.Duration(len(rest))
-	f.Primary, f.For = true, at-from
-	p.add(f)
+	f.For = at - from
+	p.add(p.atTheLeader(f))
 	for _, kind := range rest {
 		next := p.opener(kind, at+turn/2)
 		if next.For = min(next.For, turn/2); kind == history.Kill {

@@ -111,7 +111,9 @@ func NewPlan(spec Spec) (*history.Plan, error) {
 		if arrivals == nil {
 			arrivals = workloads.Arrivals
 		}
-		plan.Clients = arrivals(plan, seeded.Stream(plan.Seed, "arrivals"))
+		if plan.Clients = arrivals(plan, seeded.Stream(plan.Seed, "arrivals")); plan.File != nil && spec.Schedule == "" {
+			plan.Clients = withBursts(plan)
+		}
 	}
 	return plan, nil
 }
