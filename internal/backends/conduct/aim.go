@@ -23,11 +23,24 @@ func (c *Conductor) scheduleFaults() {
 				c.setTraps(append(c.traps, trap{i, max(f.Times, 1)}))
 				c.after(f.Within, func() { c.removeTrap(i) })
 			default:
-				if target, ok := c.aim(f); ok {
-					c.land(i, target, func() {})
-				}
+				c.landWhenDue(i)
 			}
 		})
+	}
+}
+
+// landWhenDue lands a fault whose time has come. A seeded kill of a server waits
+// until the crash bound has room for it: the plan allows a fixed time for a
+// restart, and a real one takes as long as it takes.
+func (c *Conductor) landWhenDue(i int) {
+	f := &c.plan.Faults[i]
+	target, ok := c.aim(f)
+	switch seeded := c.plan.File != nil && len(c.plan.Kinds) > 0; {
+	case c.over || !ok:
+	case seeded && f.Kind == history.Kill && (c.notBack()&^history.SetOf(target)).Len() >= c.plan.Contract.MaxDown:
+		c.after(backOff, func() { c.landWhenDue(i) })
+	default:
+		c.land(i, target, func() {})
 	}
 }
 

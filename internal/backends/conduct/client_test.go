@@ -106,3 +106,24 @@ func TestFaultsOverlapAndAllEndAtTheHeal(t *testing.T) {
 		t.Errorf("got  %s\nwant %s", got, want)
 	}
 }
+
+func TestASeededKillOfAServerWaitsForTheLastToServe(t *testing.T) {
+	kills := []history.Fault{
+		{Kind: history.Kill, At: 100 * time.Millisecond, For: time.Millisecond, Order: []history.ID{1}},
+		{Kind: history.Kill, At: 500 * time.Millisecond, For: time.Millisecond, Order: []history.ID{2}},
+	}
+	for want, kinds := range map[time.Duration][]history.FaultKind{500 * time.Millisecond: nil, 2 * time.Second: {history.Kill}} {
+		plan := history.Plan{Faults: kills, Kinds: kinds, File: &history.SystemFile{}, Contract: history.Contract{MaxDown: 1}, Clients: []history.Client{
+			{ID: -1, At: time.Second, Node: 1, Ops: 1}, {ID: -2, At: 2 * time.Second, Node: 1, Ops: 1},
+		}}
+		h := conductClerks(t, plan, func(_ nodes.ID, now time.Duration) (nodes.Reply, bool) {
+			if now < 1500*time.Millisecond {
+				return nodes.Reply{Outcome: history.Fail, Error: "still loading"}, true
+			}
+			return nodes.Reply{Outcome: history.OK}, true
+		})
+		if got := h.Windows[1].Asked; got < want || got > want+100*time.Millisecond {
+			t.Errorf("with the kinds %v the second kill came at %v, want %v", kinds, got, want)
+		}
+	}
+}

@@ -102,6 +102,9 @@ func (c *Conductor) dismissClients() {
 
 // Deliver hands a node's reply to a client.
 func (c *Conductor) Deliver(from, to history.ID, reply nodes.Reply) {
+	if reply.Outcome == history.OK || reply.Redirect != 0 {
+		c.members[from].unheard = false
+	}
 	cl := c.present[to]
 	if to == history.Examiner {
 		cl = c.examiner

@@ -22,6 +22,9 @@ type member struct {
 	crashes int
 	led     int // how many events there were when this life last said Lead; zero if it has not
 	logged  int
+	// restarted is when it was started again, if it has been, and unheard says that it has served no client since.
+	restarted time.Duration
+	unheard   bool
 	// landing is who waits for the latest kill or pause, until the cluster confirms it.
 	landing *[]func()
 }
@@ -51,7 +54,10 @@ func (m *member) prolong(done func()) {
 }
 
 func (c *Conductor) start(node history.ID, done func()) {
-	c.members[node].up = true
+	m := &c.members[node]
+	if m.up = true; c.formed {
+		m.restarted, m.unheard = c.Now(), true
+	}
 	c.Record(node, history.Event{Kind: history.Up})
 	c.cluster.Start(node, done)
 }
@@ -121,6 +127,16 @@ func (c *Conductor) Crashed(node history.ID, reason string) {
 			c.start(node, func() {})
 		}
 	})
+}
+
+// notBack returns the nodes that count against the crash bound.
+func (c *Conductor) notBack() (nodes history.NodeSet) {
+	for node := range c.all().All() {
+		if m := &c.members[node]; !m.up || m.unheard || m.restarted > 0 && c.Now() < m.restarted+c.plan.Contract.Recovery {
+			nodes |= history.SetOf(node)
+		}
+	}
+	return nodes
 }
 
 // primary returns the live node that last said it leads, or zero.
