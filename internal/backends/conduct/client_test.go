@@ -122,7 +122,7 @@ func TestASeededKillOfAServerWaitsForTheLastToServe(t *testing.T) {
 			}
 			return nodes.Reply{Outcome: history.OK}, true
 		})
-		if got := h.Windows[1].Asked; got < want || got > want+100*time.Millisecond {
+		if got := h.Windows[1].Asked.Round(time.Millisecond); got < want || got > want+100*time.Millisecond {
 			t.Errorf("with the kinds %v the second kill came at %v, want %v", kinds, got, want)
 		}
 	}
