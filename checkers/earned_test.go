@@ -129,7 +129,7 @@ func TestTheFloorOfEvidence(t *testing.T) {
 		"97% of updates fail": {failing(97, isUpdate), `^unknown \| With no fault about, only \d+ of \d+ updates`},
 		"all reads fail":      {failing(100, reads), `^unknown \| With no fault about, only 0 of \d+ reads`},
 		"no cas":              {failing(100, func(r nodes.Request) bool { return r.Call.F == history.CAS }), `^pass \| warning: No cas succeeded in \d+ tries[^|]*$`},
-		"down nearly always":  {toy{nodes: 1, faults: []history.Fault{killOf(1, s/2, 10*s)}}, `^unknown \| Only \d+ of \d+ updates succeeded`},
+		"down nearly always":  {toy{nodes: 1, faults: []history.Fault{killOf(1, s/2, 10*s)}}, `^unknown \| Only \d+ of \d+ updates succeeded.* Faults, and getting over them`},
 		"a few operations, all well": {toy{adjust: func(p *history.Plan) { p.Clients = []history.Client{{ID: -1, Node: 1, Ops: 6}} }},
 			`^pass \| warning: Only \d updates? succeeded`},
 		"a node that serves no client": {toy{nodes: 7, anyWriter: true, adjust: fast.adjust,
@@ -158,6 +158,10 @@ func TestFaultsThatBroughtNoFailover(t *testing.T) {
 		"servers that name none":  {toy{faults: on(1), silentLeader: true, anyWriter: true, adjust: servers}, "^pass \\| warning: No leader is known and no fault took out {n2 n3}.*`leader: true`"},
 		"a kind left out": {toy{nodes: 1, faults: on(1), adjust: func(p *history.Plan) { servers(p); p.Kinds = []history.FaultKind{history.Pause} }},
 			`^pass \| warning: The run had no time for a fault of the kind pause`},
+		"only the leader paused": {toy{faults: []history.Fault{{Kind: history.Pause, At: s, For: s, Order: []history.ID{1}}}, adjust: func(p *history.Plan) {
+			killedBySeed(p)
+			p.Kinds = []history.FaultKind{history.Pause}
+		}}, `^pass \| warning: No pause struck a follower`},
 		"no failover to miss": {toy{faults: on(1), adjust: func(p *history.Plan) { p.Contract.FixedLeader = true }}, `^pass$`},
 		"one follower killed": {toy{faults: on(2), adjust: killedBySeed},
 			`^pass \| warning: A bug in durability.*: no node was killed while it led; no kill struck {n1 n3}; no node was restarted twice\.`},

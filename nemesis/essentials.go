@@ -8,18 +8,22 @@ import (
 )
 
 // essentials plans what a costly seed does not leave to chance: a failover with
-// nothing in its way, and a rolling restart. It returns the openers that are
-// left, and when the episodes may begin.
+// nothing in its way, a rolling restart and a last restart. It returns the
+// openers that are left, and when the episodes may begin.
 func (p *planner) essentials(openers []history.FaultKind, at time.Duration) ([]history.FaultKind, time.Duration) {
 	restarts := slices.Contains(openers, history.Kill)
-	// The rolling restart has kills enough, so a long one comes last.
-	if openers = slices.DeleteFunc(openers, func(kind history.FaultKind) bool { return kind == history.Kill }); restarts {
+	openers = slices.DeleteFunc(openers, func(kind history.FaultKind) bool { return kind == history.Kill })
+	if slices.Contains(openers, history.Pause) {
+		openers = append(openers, history.Pause) // see opener
+	}
+	if restarts { // the rolling restart has kills enough, so a long one comes last
 		openers = append(openers, history.Kill)
 	}
 	first := p.opener(openers[0], at)
 	p.add(first)
 	if at += first.For + p.scaled(time.Second); restarts {
 		at = p.rollingRestart(at)
+		p.lastRestart()
 	}
 	return openers[1:], at
 }
@@ -45,6 +49,9 @@ func (p *planner) rollingRestart(at time.Duration) time.Duration {
 	return at
 }
 
+// lastRestart puts a kill between the final reads and nearly all that was written.
+func (p *planner) lastRestart() { p.add(p.restart(p.Duration - min(p.Duration/20, 400*ms))) }
+
 // restart draws a kill of the primary that is over at once.
 func (p *planner) restart(at time.Duration) history.Fault {
 	f := p.opener(history.Kill, at)
@@ -59,5 +66,14 @@ func (p *planner) atTheLeader(f history.Fault) history.Fault {
 		f.Order[0], f.Order[i] = f.Order[i], f.Order[0]
 	}
 	f.Primary = true
+	return f
+}
+
+// atAFollower aims a fault at a node that is unlikely to be the primary.
+func atAFollower(f history.Fault) history.Fault {
+	if i := slices.Index(f.Order, 1); i >= 0 {
+		f.Order = append(slices.Delete(f.Order, i, i+1), 1)
+	}
+	f.Primary = false
 	return f
 }

@@ -27,7 +27,8 @@ type planner struct {
 	rng    *rand.Rand
 	faults []history.Fault
 	// outages are the times in which a planned kill may count against the crash bound.
-	outages []span
+	outages       []span
+	pausedPrimary bool // by an opener
 }
 
 type span struct{ from, to time.Duration }
@@ -150,7 +151,11 @@ func (p *planner) opener(kind history.FaultKind, at time.Duration) history.Fault
 	if kind == history.Partition {
 		f.Shape, f.Primary = pick(p.rng, history.Isolate, history.Majority), true
 	}
-	f.Primary = f.Primary || p.Costly
+	// With few seeds, each pauses both the primary and another node: they wake to different mistakes.
+	if p.Costly && kind == history.Pause && p.pausedPrimary {
+		return atAFollower(f)
+	}
+	f.Primary, p.pausedPrimary = f.Primary || p.Costly, p.pausedPrimary || kind == history.Pause
 	return f
 }
 

@@ -46,6 +46,7 @@ func (p *planner) siege(kinds, openers []history.FaultKind, first time.Duration)
 	at := p.Duration - turn*time.Duration(len(rest))
 	f.For = at - from
 	p.add(p.atTheLeader(f))
+	p.pausedPrimary = true // it has had its turn
 	for _, kind := range rest {
 		next := p.opener(kind, at+turn/2)
 		if next.For = min(next.For, turn/2); kind == history.Kill {
@@ -53,6 +54,9 @@ func (p *planner) siege(kinds, openers []history.FaultKind, first time.Duration)
 		}
 		p.add(next)
 		at += turn
+	}
+	if p.Costly && slices.Contains(rest, history.Kill) {
+		p.lastRestart()
 	}
 	return true
 }

@@ -95,6 +95,9 @@ func TestACostlySeedRestartsEveryNodeInTimeToServe(t *testing.T) {
 				killed |= history.SetOf(f.Order[0])
 			}
 		}
+		if seed%2 == 0 && last < run.Duration+time.Second {
+			t.Errorf("seed %d has no kill at its end", seed)
+		}
 		if !primary || seed%2 == 0 && killed != history.AllNodes(3) {
 			t.Errorf("seed %d restarts %v by name, and the primary: %v", seed, killed, primary)
 		}

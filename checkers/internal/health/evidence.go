@@ -147,10 +147,18 @@ func (e *evidence) shortfall() string {
 	}
 	for _, y := range []*tally{&e.updates, &e.reads} {
 		if possible := y.sent - y.declined; y.ok < plenty && float64(y.ok) < floor*float64(possible) || y.ok < handful && possible >= handful && 2*y.ok < possible {
-			return fmt.Sprintf("Only %d of %s succeeded, so the run proves too little.%s", y.ok, trial.Count(y.sent, y.name), y.commonestError())
+			return fmt.Sprintf("Only %d of %s succeeded, so the run proves too little.%s", y.ok, trial.Count(y.sent, y.name), e.cause(y))
 		}
 	}
 	return ""
+}
+
+// cause returns sentences on why many operations failed.
+func (e *evidence) cause(y *tally) string {
+	if 2*(e.calmReads.unanswered()+e.calmUpdates.unanswered()) < y.unanswered() {
+		return " Faults, and getting over them, took most of the run: raise --duration, or choose fewer kinds." + y.commonestError()
+	}
+	return y.commonestError()
 }
 
 // spans are stretches of time, in order and apart.

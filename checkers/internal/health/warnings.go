@@ -78,7 +78,7 @@ func warnFewUpdates(t *trial.Trial) history.Warning {
 	case y.ok < fewUpdates:
 		return gap("few updates", "Only %s succeeded: raise --duration or --rate to test more.", trial.Count(y.ok, "update"))
 	case 4*y.ok < y.sent-y.declined:
-		return gap("few updates", "Only %d of %d updates succeeded.%s", y.ok, y.sent, y.commonestError())
+		return gap("few updates", "Only %d of %d updates succeeded.%s", y.ok, y.sent, e.cause(y))
 	}
 	return history.Warning{}
 }

@@ -22,6 +22,9 @@ func checkConverged(t *trial.Trial) trial.Report {
 	r, inspected := compareCopies(t, history.Final, trial.Index(t, findFinalReads).byKey)
 	if missing := history.AllNodes(t.Plan.Nodes) &^ inspected; missing != 0 && r.Unknown == "" {
 		r.Unknown = fmt.Sprintf("The state of %v could not be read.", missing)
+		if slices.ContainsFunc(t.Ops, func(op history.Op) bool { return op.F == history.Inspect && op.Node != op.Asked }) {
+			r.Unknown += " An inspect was redirected, but each node must answer it from its own copy."
+		}
 	}
 	return r
 }

@@ -37,7 +37,7 @@ func (c *Conductor) landWhenDue(i int) {
 	target, ok := c.aim(f)
 	switch seeded := c.plan.File != nil && len(c.plan.Kinds) > 0; {
 	case c.over || !ok:
-	case seeded && f.Kind == history.Kill && (c.notBack()&^history.SetOf(target)).Len() >= c.plan.Contract.MaxDown:
+	case seeded && f.Kind == history.Kill && (c.notBack()&^history.SetOf(target)).Len() >= max(c.plan.Contract.MaxDown, 1):
 		c.after(backOff, func() { c.landWhenDue(i) })
 	default:
 		c.land(i, target, func() {})

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/shakedown-testbed/shakedown/checkers/internal/trial"
 	"github.com/shakedown-testbed/shakedown/history"
@@ -23,9 +24,7 @@ func warnFewRestarts(t *trial.Trial) history.Warning {
 			continue
 		}
 		twice, once = twice|once&w.Nodes, once|w.Nodes
-		for i, r := range reigns {
-			leaderKilled = leaderKilled || w.Nodes.Has(r.node) && r.from < w.Asked && (i+1 == len(reigns) || w.Asked < reigns[i+1].from)
-		}
+		leaderKilled = leaderKilled || w.Nodes.Has(leaderAt(reigns, w.Asked))
 	}
 	var gaps []string
 	if !leaderKilled {
@@ -41,4 +40,35 @@ func warnFewRestarts(t *trial.Trial) history.Warning {
 		return history.Warning{}
 	}
 	return gap("few restarts", "A bug in durability or in recovery after a kill could hide: %s. Run more seeds, or raise --duration.", strings.Join(gaps, "; "))
+}
+
+// warnOneSidedPauses warns if a seeded run of servers paused only its leader, or never that.
+func warnOneSidedPauses(t *trial.Trial) history.Warning {
+	reigns := trial.Index(t, findReigns)
+	if t.Plan.File == nil || t.Plan.Nodes < 2 || len(reigns) == 0 || !slices.Contains(t.Plan.Kinds, history.Pause) {
+		return history.Warning{}
+	}
+	var leader, follower bool
+	for _, w := range t.Windows {
+		if led := w.Nodes.Has(leaderAt(reigns, w.Asked)); w.Kind == history.Pause {
+			leader, follower = leader || led, follower || !led
+		}
+	}
+	const text = "No pause struck %s, so what one does as it wakes, such as to trust an old lease, was not tested. Run more seeds, or raise --duration."
+	switch {
+	case leader && !follower:
+		return gap("no follower paused", text, "a follower")
+	case follower && !leader:
+		return gap("no leader paused", text, "a leader")
+	}
+	return history.Warning{}
+}
+
+func leaderAt(reigns []reign, at time.Duration) (leader history.ID) {
+	for _, r := range reigns {
+		if r.from < at {
+			leader = r.node
+		}
+	}
+	return leader
 }
