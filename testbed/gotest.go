@@ -33,7 +33,7 @@ const (
 // The test fails at the first broken promise, with the finding in its smallest
 // form and the command that repeats it. It also fails if a node does not keep to
 // Env, if a message would not survive the wire, or if over one seed in
-// twenty comes to no judgement. Excused findings are logged.
+// twenty comes to no judgement. Excused findings and warnings are logged.
 //
 // SHAKEDOWN_SEEDS, as A..B or one seed, replaces the seeds. If SHAKEDOWN_STORE
 // names a folder, the runs behind findings are kept there for shakedown report.
@@ -76,6 +76,9 @@ func Test(t testing.TB, subject Subject, spec Spec, seeds int) {
 		case g.Verdict == history.Excused:
 			t.Logf("excused in %d seeds, such as %d: %s (%s): %s", g.Count, g.Seed, g.Check, g.Kind, g.Text)
 		}
+	}
+	for _, warning := range summary.Warnings {
+		t.Logf("warning: %s", warning)
 	}
 	switch v := summary.Verdicts; {
 	case failure != nil:

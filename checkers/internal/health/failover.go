@@ -147,7 +147,7 @@ func failoverRemedy(plan *history.Plan, longest time.Duration) string {
 	case longest < declared:
 		return fmt.Sprintf("Its failover is %v: raise --duration, or lengthen the fault.", declared)
 	case plan.File == nil:
-		return "If it takes longer to fail over, give that time as Failover in its contract, or raise --duration."
+		return "If it takes longer to fail over, give that time as Failover in its contract; if it has no failover, set FixedLeader."
 	}
 	return "If it takes longer to fail over, give that time as `failover` in the system file; if it has no failover, `none`."
 }
