@@ -70,10 +70,11 @@ type evidence struct {
 	byFunction, calmByFunction             []tally
 	calmByNode                             []tally // n1 first
 	probeF                                 string  // the function of the workload's own probe
+	agents                                 bool    // an update launches one, which takes many steps, so a handful is not few
 }
 
 func gather(t *trial.Trial) *evidence {
-	e := &evidence{calmByNode: make([]tally, t.Plan.Nodes)}
+	e := &evidence{calmByNode: make([]tally, t.Plan.Nodes), agents: t.Plan.Model == history.AgentModel}
 	e.reads.name, e.calmReads.name, e.updates.name, e.calmUpdates.name = "read", "read", "update", "update"
 	if len(t.Ops) > 0 && t.Ops[0].Phase == history.Setup {
 		e.probeF = t.Ops[0].F
@@ -146,7 +147,9 @@ func (e *evidence) shortfall() string {
 		}
 	}
 	for _, y := range []*tally{&e.updates, &e.reads} {
-		if possible := y.sent - y.declined; y.ok < plenty && float64(y.ok) < floor*float64(possible) || y.ok < handful && possible >= handful && 2*y.ok < possible {
+		possible := y.sent - y.declined
+		few := !e.agents && y.ok < handful && possible >= handful && 2*y.ok < possible
+		if few || y.ok < plenty && float64(y.ok) < floor*float64(possible) {
 			return fmt.Sprintf("Only %d of %s succeeded, so the run proves too little.%s", y.ok, trial.Count(y.sent, y.name), e.cause(y))
 		}
 	}
