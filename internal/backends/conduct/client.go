@@ -123,10 +123,12 @@ func (cl *client) timeOut() {
 	switch {
 	case !cl.resends() || cl.Patience > 0 && int(op.Tries) >= cl.Patience:
 		cl.complete(nodes.Reply{Outcome: history.Info, Error: "timed out"})
-	case cl.giveUp != 0 && c.Now() >= cl.giveUp && cl.refusal != "":
-		cl.complete(nodes.Reply{Outcome: history.Info, Error: history.Overdue + "; its last refusal: " + cl.refusal})
 	case cl.giveUp != 0 && c.Now() >= cl.giveUp:
-		cl.complete(nodes.Reply{Outcome: history.Info, Error: history.Overdue})
+		why := history.Overdue
+		if cl.refusal != "" {
+			why += "; its last refusal: " + cl.refusal
+		}
+		cl.complete(nodes.Reply{Outcome: history.Info, Error: why})
 	default:
 		op.Tries++
 		cl.redirects = 0

@@ -105,6 +105,10 @@ func (c *Conductor) isUpdate(call history.Call) bool {
 // has run out. An update may not be sent twice unless the contract says so, and
 // so each try is a new update, from a new client.
 func (c *Conductor) probeUpdate(a aim, done func(taken bool)) {
+	if c.plan.NoProbeUpdate || a.nodes == 0 {
+		done(true)
+		return
+	}
 	deadline, order := c.Now()+c.plan.Contract.Bound, slices.Collect(a.nodes.All())
 	var try func(n int, pause time.Duration)
 	try = func(n int, pause time.Duration) {
@@ -134,10 +138,6 @@ func (c *Conductor) probeUpdate(a aim, done func(taken bool)) {
 			c.present[cl.ID] = cl
 			cl.invoke(call, history.Probe)
 		})
-	}
-	if c.plan.NoProbeUpdate || len(order) == 0 {
-		done(true)
-		return
 	}
 	try(0, firstPause)
 }
