@@ -155,8 +155,8 @@ func (j *FileJudgement) judge(ctx context.Context, budget Budget) {
 		for _, f := range o.Findings {
 			j.Result.Findings = append(j.Result.Findings, h.Finding(key, f))
 		}
-		if failed += min(1, len(o.Findings)); o.Note != "" && len(j.Result.Notes) == 0 {
-			j.Result.Notes = []string{h.OnKey(key, o.Note)}
+		if failed += min(1, len(o.Findings)); len(o.Notes) > 0 && len(j.Result.Notes) == 0 {
+			j.Result.Notes = []string{h.OnKey(key, o.Notes[0])}
 		}
 	}
 	switch unknown := models.Unjudged(outcomes, h.KeyName); {

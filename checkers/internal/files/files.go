@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"strings"
+	"time"
 
 	"github.com/shakedown-testbed/shakedown/checkers/internal/models"
 	"github.com/shakedown-testbed/shakedown/history"
@@ -84,7 +85,7 @@ func (h *History) group() {
 		if op.Outcome == history.OK {
 			h.Succeeded++
 		}
-		if h.keyed && key.IsNil() && idle(&op) {
+		if h.keyed && key.IsNil() && h.idle(&op) {
 			keys.Skip()
 		} else {
 			keys.Add(numbers.Of(key))
@@ -99,6 +100,12 @@ func (h *History) Op(i int32) models.Op {
 	return op
 }
 
+// Process implements models.History.
+func (h *History) Process(i int32) int32 { return h.Ops[i].Process }
+
+// Times implements models.History.
+func (h *History) Times(int32) (began, ended time.Duration, ok bool) { return 0, 0, false }
+
 // Fill gives run the operations, with the numbers of their entries as times.
 func (h *History) Fill(run *history.History) {
 	run.Plan.Model, run.Ops = h.Model.Name, make([]history.Op, len(h.Ops))
@@ -112,7 +119,7 @@ func (h *History) Fill(run *history.History) {
 			Call: history.Call{F: op.F, Key: keyName(key)}, Client: clients[source.Process], Seq: sequence[source.Process],
 			Invoked: moment(source.Began), Completed: moment(source.Ended), Outcome: op.Outcome,
 		}
-		if models.TakesArgument(op.F) {
+		if h.Model.TakesArgument(op.F) {
 			run.Ops[i].Arg = op.Arg
 		}
 		if !op.Result.Equal(run.Ops[i].Arg) {

@@ -16,21 +16,21 @@ type reading struct {
 }
 
 // idle reports whether op neither changed nor saw anything.
-func idle(op *models.Op) bool {
-	return op.Outcome == history.Fail || op.Outcome != history.OK && models.Observes(op.F)
+func (r reading) idle(op *models.Op) bool {
+	return op.Outcome == history.Fail || op.Outcome != history.OK && r.Model.Observes(op.F)
 }
 
 // read returns an operation and its key. The error concerns only the key.
 func (r reading) read(source *jepsen.Op) (op models.Op, key history.Value, err error) {
 	op = models.Op{F: source.F, Arg: source.Value, Result: source.Result, Outcome: source.Outcome, Call: int64(source.Began.Entry), Return: int64(source.Ended.Entry)}
-	takesArgument := models.TakesArgument(op.F)
+	takesArgument := r.Model.TakesArgument(op.F)
 	if source.Unanswered && !takesArgument {
 		op.Outcome = history.Info
 	}
 	if r.keyed {
-		key, err = unwrap(&op)
+		key, err = r.unwrap(&op)
 	} else if r.Model.Name == models.KV {
-		if key = source.Key; key.IsNil() && !idle(&op) {
+		if key = source.Key; key.IsNil() && !r.idle(&op) {
 			err = errors.New("the kv model needs a key field in each operation")
 		}
 	}
@@ -45,20 +45,20 @@ func (r reading) read(source *jepsen.Op) (op models.Op, key history.Value, err e
 }
 
 // unwrap takes the key out of op's values. Only one of them need have it.
-func unwrap(op *models.Op) (key history.Value, err error) {
+func (r reading) unwrap(op *models.Op) (key history.Value, err error) {
 	arg, result := op.Arg.Items(), op.Result.Items()
 	switch {
 	case len(arg) == 2 && len(result) == 2 && !arg[0].Equal(result[0]):
 		return key, fmt.Errorf("this %.40s is invoked on key %s and completed on key %s", op.F, models.Brief(arg[0]), models.Brief(result[0]))
 	case len(arg) == 2 && len(result) == 2:
 		key, op.Arg, op.Result = arg[0], arg[1], result[1]
-	case len(arg) == 2 && (op.Result.IsNil() || models.TakesArgument(op.F)):
+	case len(arg) == 2 && (op.Result.IsNil() || r.Model.TakesArgument(op.F)):
 		key, op.Arg, op.Result = arg[0], arg[1], history.Value{}
 	case len(result) == 2 && op.Arg.IsNil():
 		key, op.Result = result[0], result[1]
 	case len(arg) == 2 || op.Arg.IsNil() && !op.Result.IsNil():
 		return key, notKeyed(op.F, op.Result)
-	case !op.Arg.IsNil() || !idle(op):
+	case !op.Arg.IsNil() || !r.idle(op):
 		return key, notKeyed(op.F, op.Arg)
 	}
 	return key, nil
@@ -103,7 +103,7 @@ func settle(file *jepsen.File, model *models.Model, keyed *bool) (reading, error
 	for i := 0; i < len(file.Ops) && !marked; i++ {
 		op := &file.Ops[i]
 		pair := op.Value.Items()
-		marked = len(pair) == 2 && pair[1].IsNil() && !pair[0].IsNil() && !models.TakesArgument(op.F)
+		marked = len(pair) == 2 && pair[1].IsNil() && !pair[0].IsNil() && !model.TakesArgument(op.F)
 		pairs = pairs || len(pair) == 2
 	}
 	r := plain

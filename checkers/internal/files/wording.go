@@ -71,9 +71,9 @@ func (h *History) Quote(i int32) (place, text string) {
 	op := h.Op(i)
 	text = fmt.Sprintf("%s  %s  %s", h.Who(i), cmp.Or(op.Outcome, "open"), op.F)
 	switch {
-	case op.Outcome == history.OK && !op.Result.IsNil(), op.Outcome == history.OK && models.Observes(op.F):
+	case op.Outcome == history.OK && !op.Result.IsNil(), op.Outcome == history.OK && h.Model.Observes(op.F):
 		text += " " + models.Brief(op.Result)
-	case models.TakesArgument(op.F):
+	case h.Model.TakesArgument(op.F):
 		text += " " + models.Brief(op.Arg)
 	}
 	return h.Span(i), text
@@ -142,13 +142,10 @@ func (h *History) Success() string {
 	if h.Succeeded == 1 {
 		verb = "fits"
 	}
-	switch h.Model.Check {
-	case history.Linearizable:
+	if h.Model.Promise == "" {
 		return fmt.Sprintf("%s %s a legal order.", ops, verb)
-	case "counter":
-		return "In " + ops + ", every read is within its bounds."
 	}
-	return "In " + ops + ", nothing is lost, duplicated or unexpected."
+	return "In " + ops + ", " + h.Model.Promise + "."
 }
 
 // Doubts returns the ways in which a failure might come from how the file was read.

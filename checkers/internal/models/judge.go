@@ -23,8 +23,12 @@ type Outcome struct {
 	Findings []Finding
 	// Unknown says why there is no judgement, as a clause such as "the time ran out".
 	Unknown string
-	// Note says what a pass does not cover, as a clause.
-	Note string
+	// Notes are measurements, and what a pass does not cover. Each is a clause.
+	Notes []string
+	// Warnings are what looks wrong though the model allows it. Each is a clause.
+	Warnings []string
+	// Figures are the model's measurements as data, by names such as "lost".
+	Figures map[string]int64
 
 	putOff bool // it is too hard for the first round
 }

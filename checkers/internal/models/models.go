@@ -11,6 +11,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/shakedown-testbed/shakedown/checkers/internal/linear"
 	"github.com/shakedown-testbed/shakedown/history"
@@ -24,6 +25,8 @@ type Op struct {
 	Outcome history.Outcome
 	// Mismatch says that a cas which failed was evaluated, and found another value.
 	Mismatch bool
+	// Final marks an operation as made after the workload, once the system had time to settle.
+	Final bool
 	// Call and Return order the operations. Return means nothing for an indeterminate one.
 	Call, Return int64
 }
@@ -34,6 +37,11 @@ func (op *Op) failed() bool { return op.Outcome == history.Fail }
 // History is a numbered list of operations, and the words for them.
 type History interface {
 	Op(i int32) Op
+	// Process returns a number, from 0 up, that only the operations of one client share.
+	Process(i int32) int32
+	// Times returns when an operation began and ended by the clock, if the history says.
+	Times(i int32) (began, ended time.Duration, ok bool)
+
 	Who(i int32) string   // such as "c3" or "process 3"
 	Node(i int32) string  // where it was answered, or ""
 	Began(i int32) string // such as "8.39s" or "line 55"
@@ -41,47 +49,44 @@ type History interface {
 	Span(i int32) string // such as "lines 55 to 57"
 }
 
+// Function is one kind of operation in a model.
+type Function struct {
+	Name string
+	// Argument says that the invocation has a value that matters.
+	Argument bool
+	// Observes says that it changes nothing.
+	Observes bool
+	// Repeats says that a reply which has a value can only repeat the argument.
+	Repeats bool
+}
+
+// Keying is where a model's operations may name an independent key.
+type Keying uint8
+
+// The places of a key.
+const (
+	InPairs Keying = iota // each value may be [key value]
+	InField               // each operation has a key field
+	Unkeyed               // nowhere: the history is judged whole
+)
+
 // Model is a meaning for operations.
 type Model struct {
 	Name      string
-	Functions []string
+	Functions []Function
 	// Check names what is judged: history.Linearizable, or the model's own name.
 	Check string
+	Keys  Keying
+	// Promise is what a pass shows, as a clause. It is empty where that is a legal order.
+	Promise string
+	// Needs holds groups of functions. A pass is earned only if a function of each group succeeded.
+	Needs [][]string
+	// Weaker names the models that read the same operations and promise less, the strongest first.
+	Weaker []string
 
 	shape   func(*Op) error           // nil accepts all
 	initial func(history.Value) error // nil if the model has a fixed start
 	judge   func(*judge) Outcome
-}
-
-// The functions that the built-in workloads do not have.
-const (
-	txn     = "txn"
-	get     = "get"
-	put     = "put"
-	acquire = "acquire"
-	release = "release"
-	add     = "add"
-	enqueue = "enqueue"
-	dequeue = "dequeue"
-	drain   = "drain"
-)
-
-// KV is the name of the one model whose operations carry their key in a field of its own.
-const KV = "kv"
-
-var registerFunctions = []string{history.Read, history.Write, history.CAS}
-
-var all = []*Model{
-	{"register", registerFunctions, history.Linearizable, registerShape, anyValue, (*judge).register},
-	{history.RegisterModel, registerFunctions, history.Linearizable, registerShape, anyValue, (*judge).register},
-	{"multi-register", []string{txn}, history.Linearizable, txnShape, anyValue, (*judge).multiRegister},
-	{KV, []string{get, put, history.Append}, history.Linearizable, kvShape, isText, (*judge).kv},
-	{"mutex", []string{acquire, release}, history.Linearizable, nil, nil, (*judge).mutex},
-	{"set", []string{add, history.Read}, "set", listsFrom(history.Read), nil, (*judge).set},
-	{"counter", []string{add, history.Read}, "counter", counterShape, isInteger, (*judge).counter},
-	{"queue", []string{enqueue, dequeue, drain}, "queue", listsFrom(drain), nil, (*judge).queue},
-	{history.LedgerModel, []string{history.Append, history.Read}, history.Linearizable, listsFrom(history.Read), nil, (*judge).ledger},
-	{history.LotteryModel, []string{history.Draw, history.Read}, history.Linearizable, nil, nil, (*judge).lottery},
 }
 
 // All returns every model.
@@ -98,12 +103,32 @@ func Named(name string) *Model {
 }
 
 // Has reports whether the model has a function.
-func (m *Model) Has(f string) bool { return slices.Contains(m.Functions, f) }
+func (m *Model) Has(f string) bool { return m.Function(f).Name != "" }
+
+// Function returns the function with this name, or else the zero Function.
+func (m *Model) Function(name string) Function {
+	for _, f := range m.Functions {
+		if f.Name == name {
+			return f
+		}
+	}
+	return Function{}
+}
+
+// TakesArgument reports whether a function's invocation has a value that matters.
+func (m *Model) TakesArgument(f string) bool { return m.Function(f).Argument }
+
+// Observes reports whether a function changes nothing.
+func (m *Model) Observes(f string) bool { return m.Function(f).Observes }
 
 // Accepts returns why op means nothing in the model, or nil.
 func (m *Model) Accepts(op *Op) error {
 	if !m.Has(op.F) {
-		return fmt.Errorf("the %s model has no function %.40q, only %s", m.Name, op.F, list(m.Functions))
+		var names []string
+		for _, f := range m.Functions {
+			names = append(names, f.Name)
+		}
+		return fmt.Errorf("the %s model has no function %.40q, only %s", m.Name, op.F, list(names))
 	}
 	if m.shape == nil || op.failed() && !op.Mismatch {
 		return nil
@@ -124,18 +149,6 @@ func (m *Model) StartsAt(initial history.Value) error {
 	}
 	return nil
 }
-
-// TakesArgument reports whether a function's invocation has a value that matters.
-func TakesArgument(f string) bool {
-	switch f {
-	case history.Read, get, acquire, release, dequeue, drain:
-		return false
-	}
-	return true
-}
-
-// Observes reports whether a function changes nothing.
-func Observes(f string) bool { return f == history.Read || f == get }
 
 func anyValue(history.Value) error { return nil }
 

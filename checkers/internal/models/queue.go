@@ -128,7 +128,7 @@ func (q *queueAudit) settle() Outcome {
 		return Outcome{Unknown: "the queue was not drained at the end, so " + Count(waiting, "item") + " may be lost or may still be in it"}
 	case missing+waiting > 0:
 		q.lost = incident{}
-		return Outcome{Note: "dequeues with no answer may have taken " + Count(missing+waiting, "item") + " that nobody saw"}
+		return Outcome{Notes: []string{"dequeues with no answer may have taken " + Count(missing+waiting, "item") + " that nobody saw"}}
 	}
 	return Outcome{}
 }

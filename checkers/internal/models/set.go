@@ -90,7 +90,7 @@ func (j *judge) set() Outcome {
 	if late > 0 && judged == 0 && len(o.Findings) == 0 {
 		o.Unknown = "no read began after an add had ended"
 	} else if late > 0 {
-		o.Note = "no read began late enough to judge " + Count(late, "element")
+		o.Notes = []string{"no read began late enough to judge " + Count(late, "element")}
 	}
 	return o
 }

@@ -11,6 +11,7 @@ import (
 	"math"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/anishathalye/porcupine"
 
@@ -119,3 +120,9 @@ func (w words) Node(int32) string    { return "" }
 func (w words) Began(i int32) string { return fmt.Sprintf("t%d", w.Ops[i].Call) }
 func (w words) Ended(i int32) string { return fmt.Sprintf("t%d", w.Ops[i].Return) }
 func (w words) Span(i int32) string  { return w.Began(i) + " to " + w.Ended(i) }
+
+func (w words) Process(i int32) int32 { return int32(w.Ops[i].Client) }
+
+func (w words) Times(i int32) (began, ended time.Duration, ok bool) {
+	return time.Duration(w.Ops[i].Call), time.Duration(w.Ops[i].Return), true
+}

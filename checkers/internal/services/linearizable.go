@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/shakedown-testbed/shakedown/checkers/internal/models"
 	"github.com/shakedown-testbed/shakedown/checkers/internal/trial"
@@ -65,6 +66,12 @@ func (ops runOps) Op(i int32) models.Op {
 		F: op.F, Arg: op.Arg, Result: op.Result, Outcome: op.Outcome, Call: int64(op.Invoked), Return: int64(max(op.Invoked, op.Completed)),
 		Mismatch: op.Outcome == history.Fail && op.F == history.CAS && op.Error == history.Mismatch,
 	}
+}
+
+func (ops runOps) Process(i int32) int32 { return int32(ops[i].Client.Number()) }
+
+func (ops runOps) Times(i int32) (began, ended time.Duration, ok bool) {
+	return ops[i].Invoked, ops[i].Completed, true
 }
 
 func (ops runOps) Who(i int32) string {
