@@ -88,7 +88,9 @@ var stories = []struct{ options, story, want string }{
 	{"cas-register", "read [1 nil] -> [1 nil]; write 1", "h:3: in a keyed history each value is [key value], but this write has 1"},
 	{"cas-register", "read [1 nil] -> [2 nil]", "h:2: this read is invoked on key 1 and completed on key 2"},
 
-	{"multi-register", "txn [[:write :x 1] [:write :y 1]]; txn [[:read :x nil] [:read :y nil]] -> [[:read :x 1] [:read :y nil]]", "pass"},
+	{"multi-register", "txn [[:write :x 1] [:write :y 1]]; txn [[:read :x nil] [:read :y nil]] -> [[:read :x 1] [:read :y nil]]", "fail"},
+	{"multi-register", "0 invoke txn [[:read :x nil] [:write :y 1]]; txn [[:write :x 1]]; txn [[:read :y nil]] -> [[:read :y 1]]", "pass"},
+	{"multi-register", "txn [[:write :x 1] [:read :x nil]]", "fail"},
 	{"multi-register 0", "0 invoke txn [[:write :x 1] [:write :y 1]]; txn [] -> [[:read :x 1] [:read :y 0]]", "fail"},
 	{"multi-register", "txn [[:add :x 1]]", "h:1: a txn is made of"},
 

@@ -16,10 +16,11 @@ type Txn struct {
 	Reads, Writes []Cell
 }
 
-// CheckTxns judges transactions, in order of Call, on registers that all start
-// with the value initial. If one register alone shows the history illegal, it
-// returns that key, and otherwise -1.
-func (c *Checker) CheckTxns(txns []Txn, keys int, initial int32) (Result, int32) {
+// CheckTxns judges transactions, in order of Call, on registers whose first
+// values initial holds by key. If one register alone shows the history illegal,
+// it returns that key, and otherwise -1.
+func (c *Checker) CheckTxns(txns []Txn, initial []int32) (Result, int32) {
+	keys := len(initial)
 	c.meter.start(c.Budget, c.Work)
 	defer c.finish()
 	groups, sizes := groupKeys(txns, keys)
@@ -32,7 +33,7 @@ func (c *Checker) CheckTxns(txns []Txn, keys int, initial int32) (Result, int32)
 		if !alone {
 			c.meter.limit = min(limit, c.meter.steps+testSteps+int64(256*len(ops)))
 		}
-		r := c.check(registerProblem(ops, initial))
+		r := c.check(registerProblem(ops, initial[key]))
 		if c.meter.limit = limit; c.meter.stop == OutOfWork {
 			c.meter.stop = Legal
 		}
@@ -128,7 +129,7 @@ func registerProblem(ops []Op, initial int32) *Problem {
 // unread stands for every value that no transaction reads from a register.
 const unread int32 = -2
 
-func storeProblem(txns []*Txn, keys int, initial int32) *Problem {
+func storeProblem(txns []*Txn, keys int, initial []int32) *Problem {
 	read := map[Cell]bool{}
 	for _, t := range txns {
 		for _, cell := range t.Reads {
@@ -136,7 +137,7 @@ func storeProblem(txns []*Txn, keys int, initial int32) *Problem {
 		}
 	}
 	s := newStore(keys)
-	p := &Problem{store: s, Start: s.uniform(initial)}
+	p := &Problem{store: s, Start: s.uniform(unread)}
 	leaves, known := map[int32]int32{}, map[string]int32{}
 	var spelling []byte
 	for _, t := range txns {
@@ -151,6 +152,9 @@ func storeProblem(txns []*Txn, keys int, initial int32) *Problem {
 			}
 			if _, ok := leaves[cell.Key]; !ok {
 				leaves[cell.Key] = int32(len(leaves))
+				if first := initial[cell.Key]; read[Cell{cell.Key, first}] {
+					p.Start = s.set(p.Start, s.height, Cell{leaves[cell.Key], first})
+				}
 			}
 			cells[i] = Cell{leaves[cell.Key], cell.Value}
 			mask |= 1 << (cells[i].Key & 63)

@@ -51,7 +51,6 @@ func txnShape(op *Op) error {
 
 func (j *judge) multiRegister() Outcome {
 	var keys Numbering
-	initial := j.values.Of(j.Initial)
 	txns := make([]linear.Txn, 0, len(j.ops))
 	known := map[int32]knowledge{}
 	for i := range j.ops {
@@ -66,11 +65,15 @@ func (j *judge) multiRegister() Outcome {
 		t, wrong := j.transaction(op, &keys, known)
 		if t.ID = int32(i); wrong.IsNil() {
 			txns = append(txns, t)
-		} else if op.ok() {
+		} else {
 			return fail("not atomic", []int32{t.ID}, "%s, whose %s contradicts its own earlier steps", j.did(t.ID), Brief(wrong))
 		}
 	}
-	r, key := j.engine.CheckTxns(txns, int(keys.count()), initial)
+	initial := make([]int32, keys.count())
+	for key := range initial {
+		initial[key] = j.values.Of(j.Initial)
+	}
+	r, key := j.engine.CheckTxns(txns, initial)
 	if r.Verdict != linear.Illegal {
 		return undecided(r.Verdict)
 	}
@@ -96,10 +99,11 @@ type knowledge struct {
 // in them. If one of its reads contradicts an earlier step, it returns that too.
 func (j *judge) transaction(op *Op, keys *Numbering, known map[int32]knowledge) (t linear.Txn, wrong history.Value) {
 	t.Call, t.Return = op.Call, op.Return
+	answered := op.ok() && !op.Result.IsNil()
 	for _, step := range microOps(op).Items() {
 		writes, key, value, _ := microOp(step)
-		if !writes && value.IsNil() {
-			continue // a read of nil matches anything
+		if !writes && !answered {
+			continue // nobody knows what it read
 		}
 		cell := linear.Cell{Key: keys.Of(key) - 1, Value: j.values.Of(value)}
 		k, seen := known[cell.Key]

@@ -151,7 +151,7 @@ func stepRegisters(state [Registers]int64, op *Op) (bool, [Registers]int64) {
 		key, value := number(step.Items()[1]), number(step.Items()[2])
 		if text(step.Items()[0]) == history.Write {
 			state[key] = value
-		} else if value != unset && state[key] != value {
+		} else if op.ok() && state[key] != value {
 			return false, state
 		}
 	}
