@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"math"
 	"regexp"
 
 	"github.com/shakedown-testbed/shakedown/history"
@@ -11,13 +12,17 @@ import (
 
 // entry is one invocation or completion. Its names point into the input, and are nil if they are absent.
 type entry struct {
-	process, kind, f []byte
-	value, key       history.Value
-	unanswered       bool  // see Op
-	seen             uint8 // a bit for each of the fields
+	process, kind, f  []byte
+	value, key        history.Value
+	time              int64
+	unanswered, final bool  // see Op
+	seen              uint8 // a bit for each of the fields
 }
 
-var fields = [...]string{"process", "type", "f", "value", "key"}
+var fields = [...]string{"process", "type", "f", "value", "key", "time", "final?", "final"}
+
+// unstated stands for a time that an entry lacks.
+const unstated = math.MinInt64
 
 var errUnclosed = errors.New("this entry is not closed before the next one begins: a quote or a bracket is missing")
 
@@ -46,7 +51,7 @@ func (p *parser) field(e *entry, key []byte, name func(*parser) ([]byte, error),
 	for n < len(fields) && !is(key, fields[n]) {
 		n++
 	}
-	if n < len(fields) && e.seen&(1<<n) != 0 {
+	if n < 5 && e.seen&(1<<n) != 0 {
 		return fmt.Errorf("this entry has %s twice: is a quote or a bracket missing?", fields[n])
 	}
 	e.seen |= 1 << n
@@ -61,6 +66,16 @@ func (p *parser) field(e *entry, key []byte, name func(*parser) ([]byte, error),
 		e.value, err = value(p, true)
 	case 4:
 		e.key, err = value(p, true)
+	case 5:
+		var v history.Value
+		v, err = value(p, true)
+		if t, ok := v.AsInt(); ok {
+			e.time = t
+		}
+	case 6, 7:
+		var word []byte
+		word, err = name(p)
+		e.final = is(word, "true")
 	default:
 		_, err = value(p, false)
 	}
@@ -167,7 +182,7 @@ func (r *reader) next() (c byte, err error) {
 func (r *reader) readEntry() error {
 	e := &r.entry
 	err := r.attempt(func(p *parser) error {
-		if *e = (entry{}); p.asJSON {
+		if *e = (entry{time: unstated}); p.asJSON {
 			return p.jsonEntry(e)
 		}
 		return p.ednEntry(e)

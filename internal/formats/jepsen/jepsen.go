@@ -11,6 +11,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"time"
 
 	"github.com/shakedown-testbed/shakedown/history"
 )
@@ -47,7 +48,7 @@ type Place struct{ Entry, Line int32 }
 // Op is an invocation and its completion.
 type Op struct {
 	F string // in lower case
-	// Value is the invocation's value, and Result that of a completion that is ok.
+	// Value is the invocation's value, and Result that of a completion that is ok or info.
 	Value, Result history.Value
 	Key           history.Value // the entry's key field, if any
 	Outcome       history.Outcome
@@ -55,6 +56,8 @@ type Op struct {
 	Process       int32 // an index into File.Processes
 	// Unanswered reports an ok that has :timed-out in place of its value.
 	Unanswered bool
+	// Final reports :final? true on either entry, which marks a read made after the system has settled.
+	Final bool
 }
 
 // File is the operations of a history's clients, in order of invocation.
@@ -63,11 +66,23 @@ type File struct {
 	Ops       []Op
 	Processes []string
 	Warnings  []string
+	Notes     []string // what was skipped or put right, and casts no doubt on a verdict
 	// Crowded reports that entries share lines, so that a line alone does not find one.
 	Crowded bool
 	// Unended is the last line, if it ends in a value that would look the same cut short.
 	Unended int32
 	Bytes   int64 // about how much memory all this takes
+
+	times [][2]int64 // of each operation's entries, or nil if the file has none
+}
+
+// Times returns the time fields of an operation's entries, if they have them.
+// An operation that is Pending ends when it begins.
+func (f *File) Times(op int) (began, ended time.Duration, ok bool) {
+	if op >= len(f.times) || f.times[op][0] == unstated || f.times[op][1] == unstated {
+		return 0, 0, false
+	}
+	return time.Duration(f.times[op][0]), time.Duration(f.times[op][1]), true
 }
 
 // Format is the syntax of a history.

@@ -122,7 +122,7 @@ func logged(line []byte) (columns []byte, ok bool) {
 // columns reads process, type, function and value, and ignores the error that may follow.
 func (r *lineReader) columns(line []byte, whole bool) error {
 	e := &r.entry
-	*e = entry{}
+	*e = entry{time: unstated}
 	process, rest := column(line)
 	kind, rest := column(rest)
 	f, rest := column(rest)
@@ -164,13 +164,18 @@ func (r *lineReader) value(process, kind, f, rest []byte) error {
 	e := &r.entry
 	e.process, e.kind, e.f = process, kind, f
 	r.point(rest, true)
-	if outcome == history.Fail || outcome == history.Info || isNemesis(bare(process)) || len(bytes.TrimSpace(rest)) == 0 {
+	if outcome == history.Fail || isNemesis(bare(process)) || len(bytes.TrimSpace(rest)) == 0 {
 		return nil
 	}
 	var err error
 	switch e.value, err = r.parser.edn(true); {
 	case errors.Is(err, ErrMemory) || r.in.ctx.Err() != nil:
 		return errors.Join(err, r.in.ctx.Err())
+	case outcome == history.Info: // an error may stand in place of its value
+		if word, _ := e.value.AsLiteral(); err != nil || word != "" && isLetter(word[0]) && word != "true" && word != "false" {
+			e.value = history.Value{}
+		}
+		return nil
 	case errors.Is(err, errShort):
 		return errorAt(r.in.line, "the value is not closed on its line")
 	case err != nil:

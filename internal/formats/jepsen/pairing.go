@@ -126,12 +126,24 @@ func (r *reader) invoke(e *entry, process int32) error {
 			e.process, r.file.Ops[open].Began.Line)
 	}
 	r.open[process] = int32(len(r.file.Ops))
-	r.file.Ops = append(r.file.Ops, Op{F: r.function(e.f), Value: e.value, Key: e.key, Began: r.last, Process: process})
+	r.file.Ops = append(r.file.Ops, Op{F: r.function(e.f), Value: e.value, Key: e.key, Began: r.last, Process: process, Final: e.final})
+	if e.time != unstated {
+		for len(r.file.times) < len(r.file.Ops)-1 {
+			r.file.times = append(r.file.times, [2]int64{unstated, unstated})
+		}
+		r.file.times = append(r.file.times, [2]int64{e.time, e.time})
+	}
 	r.file.Bytes += 2 * int64(unsafe.Sizeof(Op{}))
 	return nil
 }
 
 func (r *reader) complete(e *entry, process int32, outcome history.Outcome) error {
+	if r.open[process] < 0 && outcome == history.Info {
+		if len(r.file.Notes) == 0 {
+			r.file.Notes = []string{fmt.Sprintf("The info of process %.40s on line %d has no invocation, so it is skipped, as are any others.", e.process, r.last.Line)}
+		}
+		return nil
+	}
 	if r.open[process] < 0 {
 		return errorAt(r.last.Line, "this %s of process %.40s is a completion with no invocation: is an earlier entry missing?", bytes.ToLower(e.kind), e.process)
 	}
@@ -139,12 +151,23 @@ func (r *reader) complete(e *entry, process int32, outcome history.Outcome) erro
 	if !absent(e.f) && r.function(e.f) != op.F {
 		return errorAt(r.last.Line, "process %.40s completes %.40q, but on line %d it invoked %.40q", e.process, e.f, op.Began.Line, op.F)
 	}
+	if n := int(r.open[process]); n < len(r.file.times) {
+		r.file.times[n][1] = e.time
+	}
+	op.Final = op.Final || e.final
 	r.open[process], op.Ended, op.Outcome = -1, r.last, outcome
 	if op.Key.IsNil() {
 		op.Key = e.key
 	}
-	if outcome == history.OK {
+	if outcome == history.OK || outcome == history.Info && !timedOut(e.value) {
 		op.Result, op.Unanswered = e.value, e.unanswered
 	}
 	return nil
+}
+
+// timedOut reports the word that old clients put in place of an info's value.
+func timedOut(v history.Value) bool {
+	word, _ := v.AsLiteral()
+	text, _ := v.AsText()
+	return strings.EqualFold(word, ":timed-out") || text == "timed-out"
 }

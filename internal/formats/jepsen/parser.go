@@ -20,11 +20,12 @@ var errShort = errors.New("the text ends too soon")
 
 // parser holds what the grammars of EDN and JSON share. After an error, pos is where it is.
 type parser struct {
-	src    []byte
-	pos    int
-	final  bool // src ends where the value must, so a word can end there too
-	asJSON bool // keywords are strings, and 1.0 is 1
-	depth  int
+	src       []byte
+	pos       int
+	final     bool // src ends where the value must, so a word can end there too
+	asJSON    bool // keywords are strings, and 1.0 is 1
+	respelled bool // src is a map's spelling, whose strings are quoted as in Go
+	depth     int
 
 	items []history.Value // a stack of the open collections' items
 	bytes int64           // about how much memory the values that were kept take
@@ -112,6 +113,10 @@ func (p *parser) text(keep bool) (history.Value, error) {
 	raw, err := p.quoted()
 	if err != nil || !keep {
 		return history.Value{}, err
+	}
+	if p.respelled {
+		text, err := strconv.Unquote(string(p.src[p.pos-len(raw)-2 : p.pos]))
+		return history.Text(text), err
 	}
 	return p.kept(history.Text, unescape(raw)), nil
 }

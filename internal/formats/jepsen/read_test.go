@@ -86,7 +86,7 @@ INFO  jepsen.util - 0	:ok	:read	12
 1	:invoke	:cas	[1 2]
 0	:ok	:write	1
 :nemesis	:info	:start	nil
-1	:info	:cas	[1 2]	indeterminate: délai
+1	:info	:cas	nil	indeterminate: délai
 dépassé (over two lines
 2	:invoke	:cas	[3 4]
 2	:FAIL	:CAS	[3 4]	:mismatch
