@@ -125,7 +125,7 @@ var stories = []struct{ options, story, want string }{
 	{"queue", "enqueue 1; enqueue 2; dequeue -> 2; drain -> [2 3]", "fail: 1 item was lost (1): process 9 had enqueued 1 by line 2, but nobody took it, and process 9's drain left the queue empty at line 8. 1 item was duplicated (2)"},
 	{"queue", "dequeue -> 1; enqueue 1; drain -> [1]", "fail: 1 item was unexpected"},
 	{"queue", "enqueue 1; 0 invoke dequeue; drain -> []", `["Dequeues with no answer may have taken 1 item that nobody saw."]`},
-	{"queue", "enqueue 1; enqueue 2; 0 invoke dequeue; drain -> []", "fail: 2 items were lost"},
+	{"queue", "enqueue 1; enqueue 2; 0 invoke dequeue; drain -> []", "fail: 1 item was lost"},
 	{"queue", "enqueue 1; 0 invoke drain; drain -> []", "unknown"},
 	{"queue", "enqueue 1", "unknown: There is no judgement, as the queue was not drained"},
 }
