@@ -19,8 +19,8 @@ type File struct {
 	Name    string // for messages
 	Content io.Reader
 	Model   string
-	Initial string // the value that the model starts with, in EDN or JSON; empty for its usual start
-	// Keyed says whether each value is [key value]. If it is nil, the values must settle that.
+	Initial string // the value that the model starts with, in EDN or JSON; empty for its usual start; a map gives each key its own
+	// Keyed says whether each value is [key value]. If it is nil, the values must settle that, or both readings give one verdict.
 	Keyed *bool
 }
 
@@ -29,6 +29,8 @@ type FileJudgement struct {
 	// Result has one check. Its findings point into History's operations.
 	Result   history.Result
 	Warnings []string
+	// Figures are the model's measurements, such as "lost", by the name of each key. Without keys that name is empty.
+	Figures map[string]map[string]int64
 	// Parse and Check are how long the reading and the judging took.
 	Parse, Check time.Duration
 
@@ -74,14 +76,16 @@ func JudgeFile(ctx context.Context, file File, budget Budget) (*FileJudgement, e
 		if err != nil {
 			return nil, err
 		}
-		return files.Interpret(ops, model, file.Keyed, file.Initial)
+		return files.Interpret(limited, ops, files.Options{Model: model, Keyed: file.Keyed, Initial: file.Initial, Memory: budget.Memory, Jobs: budget.Jobs})
 	})
 	j := &FileJudgement{name: file.Name, read: read, Parse: time.Since(began)}
+	if err == nil {
+		err = j.judge(limited)
+		j.Check = time.Since(began) - j.Parse
+	}
 	var bad *jepsen.Error
 	switch {
 	case err == nil:
-		j.judge(limited, budget)
-		j.Check = time.Since(began) - j.Parse
 	case errors.Is(err, jepsen.ErrMemory):
 		j.conclude(model, history.Unknown, "There is no judgement, as the memory budget ran out while the file was read.")
 	case errors.Is(err, context.DeadlineExceeded):
@@ -129,43 +133,24 @@ func (j *FileJudgement) conclude(model *models.Model, verdict history.Verdict, s
 	j.Result.Verdict, j.Result.Checks = verdict, []history.Check{check}
 }
 
-// judgingBytes is about what the models and the engine need for each operation, before any search.
-const judgingBytes = 200
-
-func (j *FileJudgement) judge(ctx context.Context, budget Budget) {
+func (j *FileJudgement) judge(ctx context.Context) error {
 	h := j.read
-	j.Warnings = h.Warnings
-	if h.Succeeded == 0 {
-		j.conclude(h.Model, history.Unknown, models.NothingSucceeded)
-		return
+	found, err := promptly(ctx, func() (*files.Judgement, error) { return h.Judge(ctx) })
+	if errors.Is(err, context.DeadlineExceeded) || errors.Is(err, context.Canceled) {
+		found, err = &files.Judgement{Verdict: history.Unknown, Summary: "There is no judgement, as the time budget ran out.", Notes: h.Notes, Warnings: h.Warnings}, nil
 	}
-	memory := budget.Memory - h.Bytes - judgingBytes*int64(len(h.Ops))
-	if memory < 0 {
-		j.conclude(h.Model, history.Unknown, "There is no judgement, as the memory budget is too small for so many operations.")
-		return
-	}
-	search := models.Trial{Model: h.Model, History: h, Keys: h.Keys, Initial: h.Initial, Memory: memory, Jobs: budget.Jobs, Hasty: true}
-	outcomes, err := promptly(ctx, func() ([]models.Outcome, error) { return search.Judge(ctx), nil })
 	if err != nil {
-		j.conclude(h.Model, history.Unknown, "There is no judgement, as the time budget ran out.")
-		return
+		return err
 	}
-	failed := 0
-	for key, o := range outcomes {
-		for _, f := range o.Findings {
-			j.Result.Findings = append(j.Result.Findings, h.Finding(key, f))
-		}
-		if failed += min(1, len(o.Findings)); len(o.Notes) > 0 && len(j.Result.Notes) == 0 {
-			j.Result.Notes = []string{h.OnKey(key, o.Notes[0])}
-		}
+	j.conclude(h.Model, found.Verdict, found.Summary)
+	j.Result.Findings, j.Result.Notes, j.Warnings, j.Figures = found.Findings, found.Notes, found.Warnings, found.Figures
+	if found.Verdict == history.Failed {
+		// The failure stands even if the time runs out here.
+		advice, _ := promptly(ctx, func() ([]string, error) { return h.Advice(ctx, found), nil })
+		j.Result.Notes = append(advice, j.Result.Notes...)
 	}
-	switch unknown := models.Unjudged(outcomes, h.KeyName); {
-	case failed > 0:
-		j.conclude(h.Model, history.Failed, h.Failure(j.Result.Findings, failed))
-		j.Warnings = append(j.Warnings, h.Doubts(j.Result.Findings)...)
-	case unknown != "":
-		j.conclude(h.Model, history.Unknown, unknown)
-	default:
-		j.conclude(h.Model, history.Passed, h.Success())
+	for _, warning := range j.Warnings {
+		j.Result.Warnings = append(j.Result.Warnings, history.Warning{Kind: "file", Text: files.Sentence(warning)})
 	}
+	return nil
 }

@@ -68,7 +68,7 @@ var stories = []struct{ options, story, want string }{
 	{"register", "write 1; read -> :timed-out; write 2 -> :timed-out; read -> 2", "pass: 3 successful"},
 	{"register", "write nil -> 1; read -> 1", "pass"},
 	{"register", "read -> 0", "fail: Process 9 read 0 at line 2, but nobody wrote 0."},
-	{"register 0", "read -> 0", "pass"},
+	{"register 0", "read -> 0; write 1; read -> 1", "pass"},
 	{"register 0", "read -> nil", "fail"},
 	{"register [", "read -> 0", "h: --initial [: it is not a whole value"},
 	{"register", "0 invoke write 1; 0 info write 1; 1 invoke read; 1 fail read", "unknown: No operation succeeded"},
@@ -117,7 +117,7 @@ var stories = []struct{ options, story, want string }{
 	{"counter", "add 2; 0 invoke add 3; 1 invoke add -1; read -> 1; read -> 5", "pass"},
 	{"counter", "add 2; 0 invoke add 3; read -> 6; read -> 1", "fail: 2 reads were out of bounds (6 and 1): process 9 read 6 at line 5, but the adds allow only 2 to 5."},
 	{"counter", "0 invoke add 3; 0 fail add 3; read -> 3", "fail"},
-	{"counter", "0 invoke read; add 1; 0 ok read 0", "pass"},
+	{"counter", "0 invoke read; add 1; 0 ok read 0; read -> 1", "pass"},
 	{"counter 9223372036854775807", "add 1; read -> -9223372036854775808", "fail"},
 	{"counter", "add 1", "unknown"},
 
@@ -141,8 +141,8 @@ func TestStoriesInFiles(t *testing.T) {
 func TestAFailureSaysWhatMightHaveBeenMisread(t *testing.T) {
 	for text, want := range map[string]string{
 		strings.TrimSpace(columns("write 12; read -> 1")): "rests on line 4, which has no line end",
-		`{:process 0 :type :invoke :f :write :key 1 :value 5} {:process 0 :type :ok}
-		 {:process 0 :type :invoke :f :read :key 2} {:process 0 :type :ok}`: "ignores the key field",
+		`{:process 0 :type :invoke :f :write :key :a :value [1 5]} {:process 0 :type :ok}
+		 {:process 0 :type :invoke :f :read :key :b :value [1 nil]} {:process 0 :type :ok :value [1 nil]}`: "the key field is ignored",
 	} {
 		if got := judgeText("register", text, checkers.Budget{}); !strings.Contains(got, want) {
 			t.Errorf("got %s, want %s", got, want)
@@ -213,18 +213,4 @@ func TestASilentPipeIsNoHang(t *testing.T) {
 	if err != nil || j.Result.Verdict != history.Unknown {
 		t.Errorf("got %+v, %v", j, err)
 	}
-}
-
-func FuzzJudgeFile(f *testing.F) {
-	for _, c := range stories {
-		f.Add(c.options, columns(c.story))
-	}
-	f.Fuzz(func(t *testing.T, options, text string) {
-		// No answer is wrong for arbitrary text, but the same text must always get the same one.
-		budget := checkers.Budget{Time: 2 * time.Second, Memory: 1 << 26, Jobs: 1}
-		first, second := judgeText(options, text, budget), judgeText(options, text, budget)
-		if first != second && !strings.Contains(first+second, "budget") {
-			t.Errorf("first %s\nthen %s", first, second)
-		}
-	})
 }

@@ -1,13 +1,14 @@
-// Package files shows the models a history that another tool wrote.
+// Package files shows the models a history that another tool wrote, and gives the verdict on it.
 //
 // Its key decision is never to guess: a file does not say what its values
-// mean, so where two readings fit it asks, and where none does it says which would.
+// mean, so where two readings fit it judges both and asks if they disagree, and
+// where none does it says which would.
 package files
 
 import (
+	"context"
 	"errors"
 	"fmt"
-	"strings"
 	"time"
 
 	"github.com/shakedown-testbed/shakedown/checkers/internal/models"
@@ -15,114 +16,109 @@ import (
 	"github.com/shakedown-testbed/shakedown/internal/formats/jepsen"
 )
 
-// History is a file's operations, as one model reads them.
+// Options are what the user has said of a file, and what its judgement may use.
+type Options struct {
+	Model   *models.Model // nil if the user has named none
+	Keyed   *bool         // nil if the user has not said
+	Initial string
+	Memory  int64 // for the file and its judgement together
+	Jobs    int
+}
+
+// History is a file's operations, under one reading.
 type History struct {
 	*jepsen.File
 	reading
-	Initial   history.Value
-	Keys      [][]int32 // the operations of each independent key
-	Succeeded int
-
-	keyNames []history.Value
+	survey
+	options Options
+	start   start
+	// other is the keyed reading of a file that does not say which it is.
+	other *History
 }
 
-// Interpret reads file by a model, which is nil if the user has named none. keyed is nil if the user has not said.
-func Interpret(file *jepsen.File, model *models.Model, keyed *bool, initial string) (*History, error) {
-	if model == nil {
-		return nil, errors.New("give --model: " + fitting(file))
+// Interpret reads file by the user's options.
+func Interpret(ctx context.Context, file *jepsen.File, options Options) (*History, error) {
+	if options.Model == nil {
+		return nil, errors.New("give --model: " + fitting(ctx, file))
 	}
-	r, err := settle(file, model, keyed)
+	h, err := settle(ctx, file, options)
 	if bad := new(*jepsen.Error); errors.As(err, bad) && (*bad).Line > 0 {
-		(*bad).Cause += "; " + fitting(file)
+		(*bad).Cause += "; " + fitting(ctx, file)
+	}
+	for each := h; each != nil && err == nil; each = each.other {
+		if each.start, err = each.parseStart(options.Initial); err != nil {
+			err = fmt.Errorf("--initial %.40s: %w", options.Initial, err)
+		}
 	}
 	if err != nil {
 		return nil, err
 	}
-	h := &History{File: file, reading: r}
-	if h.Initial, err = parseInitial(initial, model, file.Format); err != nil {
-		return nil, fmt.Errorf("--initial %.40s: %w", initial, err)
-	}
-	h.group()
 	return h, nil
 }
 
-func parseInitial(text string, model *models.Model, format jepsen.Format) (history.Value, error) {
-	if text == "" {
-		return history.Value{}, nil
+// settle returns the reading that fits file. Where both do, a read that is
+// invoked with [key nil] settles it: only a keyed history has those. A reading
+// that does not fit is mostly dropped at the first operation, so this is one pass.
+func settle(ctx context.Context, file *jepsen.File, options Options) (*History, error) {
+	plain := &History{File: file, options: options, reading: reading{Model: options.Model}}
+	paired := &History{File: file, options: options, reading: reading{Model: options.Model, keyed: true}}
+	switch said, whole := options.Keyed != nil, options.Model.Keys == models.Unkeyed; {
+	case said && *options.Keyed && whole:
+		return nil, fmt.Errorf("the %s model judges a history whole: leave out --keyed", options.Model.Name)
+	case said && *options.Keyed:
+		return paired, paired.scan(ctx)
+	case said || whole:
+		return plain, plain.scan(ctx)
 	}
-	if model.Name == models.KV && text[0] != '"' { // a shell has taken the quotes
-		return history.Text(text), nil
+	pairedErr := paired.scan(ctx)
+	if paired.marked {
+		return paired, pairedErr
 	}
-	v, err := jepsen.ParseValue(text, format)
-	if err == nil {
-		err = model.StartsAt(v)
+	switch plainErr := plain.scan(ctx); {
+	case pairedErr != nil && (plain.marked || plainErr != nil && plain.hasMark()):
+		return nil, pairedErr
+	case pairedErr != nil || !paired.hasKeys():
+		return plain, plainErr
+	case plainErr != nil:
+		return paired, ctx.Err()
 	}
-	return v, err
-}
-
-// fitting names the models that can read every operation of file.
-func fitting(file *jepsen.File) string {
-	var names []string
-	for _, model := range models.All() {
-		switch r, err := settle(file, model, nil); {
-		case err == nil && r.keyed:
-			names = append(names, model.Name+" with --keyed")
-		case err == nil || errors.Is(err, errAmbiguous):
-			names = append(names, model.Name)
-		}
-	}
-	if len(names) == 0 {
-		return "no model fits all of this file's operations"
-	}
-	return "models that fit this file: " + strings.Join(names, ", ")
-}
-
-func (h *History) group() {
-	var numbers models.Numbering
-	keys := models.NewGrouping[int32](len(h.Ops))
-	for i := range h.Ops {
-		op, key, _ := h.read(&h.Ops[i])
-		if op.Outcome == history.OK {
-			h.Succeeded++
-		}
-		if h.keyed && key.IsNil() && h.idle(&op) {
-			keys.Skip()
-		} else {
-			keys.Add(numbers.Of(key))
-		}
-	}
-	h.Keys, h.keyNames = keys.Groups(), numbers.Values
+	plain.other = paired
+	return plain, nil
 }
 
 // Op implements models.History.
 func (h *History) Op(i int32) models.Op {
-	op, _, _ := h.read(&h.Ops[i])
-	return op
+	var op operation
+	_ = h.read(&h.Ops[i], &op) // scan has seen any error
+	return op.Op
 }
 
 // Process implements models.History.
 func (h *History) Process(i int32) int32 { return h.Ops[i].Process }
 
 // Times implements models.History.
-func (h *History) Times(int32) (began, ended time.Duration, ok bool) { return 0, 0, false }
+func (h *History) Times(i int32) (began, ended time.Duration, ok bool) { return h.File.Times(int(i)) }
 
 // Fill gives run the operations, with the numbers of their entries as times.
 func (h *History) Fill(run *history.History) {
 	run.Plan.Model, run.Ops = h.Model.Name, make([]history.Op, len(h.Ops))
 	sequence := make([]int32, len(h.Processes))
 	clients := h.clients()
+	var op operation
 	for i := range h.Ops {
 		source := &h.Ops[i]
-		op, key, _ := h.read(source)
+		if _ = h.read(source, &op); !h.keyed && len(h.keys) == 1 {
+			op.key = h.keyNames[0]
+		}
 		sequence[source.Process]++
 		run.Ops[i] = history.Op{
-			Call: history.Call{F: op.F, Key: keyName(key)}, Client: clients[source.Process], Seq: sequence[source.Process],
+			Call: history.Call{F: op.F, Key: keyName(op.key)}, Client: clients[source.Process], Seq: sequence[source.Process],
 			Invoked: moment(source.Began), Completed: moment(source.Ended), Outcome: op.Outcome,
 		}
-		if h.Model.TakesArgument(op.F) {
+		if op.function.Argument {
 			run.Ops[i].Arg = op.Arg
 		}
-		if !op.Result.Equal(run.Ops[i].Arg) {
+		if op.Outcome == history.OK && !op.Result.Equal(run.Ops[i].Arg) {
 			run.Ops[i].Result = op.Result
 		}
 		run.Ended = max(run.Ended, moment(source.Began), moment(source.Ended))

@@ -1,8 +1,8 @@
 package files
 
 import (
-	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/shakedown-testbed/shakedown/checkers/internal/models"
 	"github.com/shakedown-testbed/shakedown/history"
@@ -11,115 +11,106 @@ import (
 
 // reading is one way to understand a file's values.
 type reading struct {
-	Model *models.Model
-	keyed bool // each is [key value]
+	Model   *models.Model
+	keyed   bool // each is [key value]
+	byReply bool // where an update's two entries disagree, the completion is right
+}
+
+// operation is what a reading makes of an invocation and its completion.
+type operation struct {
+	models.Op
+	function models.Function
+	key      history.Value
+	late     bool          // only the completion has the argument
+	echoed   bool          // the completion repeats it
+	rival    history.Value // the completion has this, which could be the argument too
 }
 
 // idle reports whether op neither changed nor saw anything.
-func (r reading) idle(op *models.Op) bool {
-	return op.Outcome == history.Fail || op.Outcome != history.OK && r.Model.Observes(op.F)
+func (op *operation) idle() bool {
+	return op.Outcome == history.Fail || op.Outcome != history.OK && op.function.Observes
 }
 
-// read returns an operation and its key. The error concerns only the key.
-func (r reading) read(source *jepsen.Op) (op models.Op, key history.Value, err error) {
-	op = models.Op{F: source.F, Arg: source.Value, Result: source.Result, Outcome: source.Outcome, Call: int64(source.Began.Entry), Return: int64(source.Ended.Entry)}
-	takesArgument := r.Model.TakesArgument(op.F)
-	if source.Unanswered && !takesArgument {
+// open reports whether op is an update that may or may not have taken effect.
+func (op *operation) open() bool {
+	return op.function.Argument && op.Outcome != history.OK && op.Outcome != history.Fail
+}
+
+// read fills in op. The error concerns only the key.
+func (r *reading) read(source *jepsen.Op, op *operation) (err error) {
+	*op = operation{}
+	op.F, op.Arg, op.Result, op.Outcome = source.F, source.Value, source.Result, source.Outcome
+	op.Call, op.Return, op.Final = int64(source.Began.Entry), int64(source.Ended.Entry), source.Final
+	op.function = r.Model.Function(op.F)
+	if source.Unanswered && !op.function.Argument {
 		op.Outcome = history.Info
 	}
 	if r.keyed {
-		key, err = r.unwrap(&op)
-	} else if r.Model.Name == models.KV {
-		if key = source.Key; key.IsNil() && !r.idle(&op) {
-			err = errors.New("the kv model needs a key field in each operation")
-		}
+		err = op.unwrap()
+	} else if r.Model.Keys != models.Unkeyed {
+		op.key = source.Key
 	}
-	// Some tools give a write's value only on its completion.
-	if takesArgument && op.Arg.IsNil() {
-		op.Arg = op.Result
+	if op.Outcome != history.OK && !op.Result.IsNil() && (op.idle() || isError(op.Result)) {
+		op.Result = history.Value{}
 	}
-	if op.F == history.Append {
-		op.Result = history.Value{} // it repeats the argument, and claims no position
+	if op.function.Argument && !op.Result.IsNil() {
+		r.reconcile(op)
 	}
-	return op, key, err
+	return err
 }
 
 // unwrap takes the key out of op's values. Only one of them need have it.
-func (r reading) unwrap(op *models.Op) (key history.Value, err error) {
+func (op *operation) unwrap() error {
 	arg, result := op.Arg.Items(), op.Result.Items()
-	switch {
-	case len(arg) == 2 && len(result) == 2 && !arg[0].Equal(result[0]):
-		return key, fmt.Errorf("this %.40s is invoked on key %s and completed on key %s", op.F, models.Brief(arg[0]), models.Brief(result[0]))
-	case len(arg) == 2 && len(result) == 2:
-		key, op.Arg, op.Result = arg[0], arg[1], result[1]
-	case len(arg) == 2 && (op.Result.IsNil() || r.Model.TakesArgument(op.F)):
-		key, op.Arg, op.Result = arg[0], arg[1], history.Value{}
-	case len(result) == 2 && op.Arg.IsNil():
-		key, op.Result = result[0], result[1]
-	case len(arg) == 2 || op.Arg.IsNil() && !op.Result.IsNil():
-		return key, notKeyed(op.F, op.Result)
-	case !op.Arg.IsNil() || !r.idle(op):
-		return key, notKeyed(op.F, op.Arg)
+	agree := len(arg) == 2 && len(result) == 2 && arg[0].Equal(result[0])
+	if op.Outcome != history.OK && !agree && (len(result) != 2 || !op.Arg.IsNil()) {
+		op.Result, result = history.Value{}, nil // it is an error, not a value
 	}
-	return key, nil
+	switch {
+	case agree:
+		op.key, op.Arg, op.Result = arg[0], arg[1], result[1]
+	case len(arg) == 2 && len(result) == 2:
+		return fmt.Errorf("this %.40s is invoked on key %s and completed on key %s", op.F, models.Brief(arg[0]), models.Brief(result[0]))
+	case len(arg) == 2 && (op.Result.IsNil() || op.function.Argument):
+		op.key, op.Arg, op.Result = arg[0], arg[1], history.Value{}
+	case len(result) == 2 && op.Arg.IsNil():
+		op.key, op.Result = result[0], result[1]
+	case len(arg) == 2 || op.Arg.IsNil() && !op.Result.IsNil():
+		return notKeyed(op.F, op.Result)
+	case !op.Arg.IsNil() || !op.idle() && !op.open():
+		return notKeyed(op.F, op.Arg)
+	}
+	return nil
 }
 
 func notKeyed(f string, v history.Value) error {
 	return fmt.Errorf("in a keyed history each value is [key value], but this %.40s has %s", f, models.Brief(v))
 }
 
-// misfit returns the first operation that r cannot read, as an error.
-func (r reading) misfit(file *jepsen.File) *jepsen.Error {
-	var op models.Op
-	for i := range file.Ops {
-		var err error
-		source := &file.Ops[i]
-		if op, _, err = r.read(source); err == nil || !r.Model.Has(op.F) {
-			err = r.Model.Accepts(&op)
-		}
-		if err == nil {
-			continue
-		}
-		// The completion is at fault if the invocation alone makes sense.
-		invocation, place := jepsen.Op{F: source.F, Value: source.Value, Key: source.Key}, source.Began
-		if alone, _, keyErr := r.read(&invocation); source.Outcome == history.OK && keyErr == nil && r.Model.Accepts(&alone) == nil {
-			place = source.Ended
-		}
-		if file.Crowded {
-			return &jepsen.Error{Line: int(place.Line), Cause: fmt.Sprintf("entry %d: %v", place.Entry, err)}
-		}
-		return &jepsen.Error{Line: int(place.Line), Cause: err.Error()}
-	}
-	return nil
+// isMark reports whether source is invoked with [key nil], though its function takes no argument.
+func isMark(source *jepsen.Op, f *models.Function) bool {
+	pair := source.Value.Items()
+	return len(pair) == 2 && !f.Argument && pair[1].IsNil() && !pair[0].IsNil()
 }
 
-var errAmbiguous = errors.New("every value is a pair, and no read settles whether that is [key value]: give --keyed if it is, or else --keyed=false")
+func (h *History) hasMark() bool {
+	return slices.ContainsFunc(h.Ops, func(op jepsen.Op) bool { return isMark(&op, new(h.Model.Function(op.F))) })
+}
 
-// settle returns the reading that fits file. Where both do, a read that is
-// invoked with [key nil] settles it: only a keyed history has those.
-func settle(file *jepsen.File, model *models.Model, keyed *bool) (reading, error) {
-	plain, paired := reading{model, false}, reading{model, true}
-	marked, pairs := false, false
-	for i := 0; i < len(file.Ops) && !marked; i++ {
-		op := &file.Ops[i]
-		pair := op.Value.Items()
-		marked = len(pair) == 2 && pair[1].IsNil() && !pair[0].IsNil() && !model.TakesArgument(op.F)
-		pairs = pairs || len(pair) == 2
+// misfit returns cause as the error of an operation that h cannot read.
+func (h *History) misfit(source *jepsen.Op, cause error) error {
+	// The completion is at fault if the invocation alone makes sense.
+	var alone operation
+	invocation, place := jepsen.Op{F: source.F, Value: source.Value, Key: source.Key}, source.Began
+	if source.Outcome == history.OK && h.read(&invocation, &alone) == nil && h.Model.Accepts(&alone.Op) == nil && (!h.keyed || !source.Value.IsNil() || alone.idle()) {
+		place = source.Ended
 	}
-	r := plain
-	switch {
-	case keyed != nil:
-		r.keyed = *keyed
-	case marked:
-		r = paired
-	case !pairs || paired.misfit(file) != nil:
-	case plain.misfit(file) != nil:
-		r = paired
-	default:
-		return r, errAmbiguous
+	return h.errorAt(place, cause.Error())
+}
+
+func (h *History) errorAt(place jepsen.Place, cause string) error {
+	if h.Crowded {
+		cause = fmt.Sprintf("entry %d: %s", place.Entry, cause)
 	}
-	if err := r.misfit(file); err != nil {
-		return r, err
-	}
-	return r, nil
+	return &jepsen.Error{Line: int(place.Line), Cause: cause}
 }

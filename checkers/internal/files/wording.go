@@ -7,6 +7,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+	"unicode"
+	"unicode/utf8"
 
 	"github.com/shakedown-testbed/shakedown/checkers/internal/models"
 	"github.com/shakedown-testbed/shakedown/history"
@@ -86,23 +88,32 @@ func keyName(key history.Value) string {
 	return models.Brief(key)
 }
 
-// KeyName returns the name of one of Keys, or nothing if the history has no keys.
-func (h *History) KeyName(key int) string { return keyName(h.keyNames[key]) }
+// keyName returns the name of one of the keys, or nothing if the history has none.
+func (h *History) keyName(key int) string { return keyName(h.keyNames[key]) }
 
-// OnKey makes a sentence of a clause about one of Keys.
-func (h *History) OnKey(key int, clause string) string {
-	if name := h.KeyName(key); name != "" {
-		return "On key " + name + ", " + clause + "."
+// onKey says which of the keys a clause is about.
+func (h *History) onKey(key int, clause string) string {
+	if name := h.keyName(key); name != "" {
+		return "on key " + name + ", " + clause
 	}
-	return strings.ToUpper(clause[:1]) + clause[1:] + "."
+	return clause
 }
 
-// Finding returns what was found on one of Keys in the form that a run's findings have.
-func (h *History) Finding(key int, found models.Finding) history.Finding {
+// Sentence capitalises a clause and ends it.
+func Sentence(clause string) string {
+	if clause == "" {
+		return ""
+	}
+	first, size := utf8.DecodeRuneInString(clause)
+	return string(unicode.ToUpper(first)) + clause[size:] + "."
+}
+
+// finding returns what was found on one of the keys in the form that a run's findings have.
+func (h *History) finding(key int, found models.Finding) history.Finding {
 	first := &h.Ops[found.Ops[0]]
 	f := history.Finding{
 		Check: h.Model.Check, Verdict: history.Failed, Kind: found.Kind, Text: found.Text,
-		Key: h.KeyName(key), At: max(moment(first.Began), moment(first.Ended)),
+		Key: h.keyName(key), At: max(moment(first.Began), moment(first.Ended)),
 	}
 	if f.Key != "" {
 		f.Subject = "key " + f.Key
@@ -113,8 +124,8 @@ func (h *History) Finding(key int, found models.Finding) history.Finding {
 	return f
 }
 
-// Failure sorts the findings of so many keys by where they show, and sums them up.
-func (h *History) Failure(findings []history.Finding, keys int) string {
+// failure sorts the findings of so many keys by where they show, and sums them up.
+func (h *History) failure(findings []history.Finding, keys int) string {
 	slices.SortStableFunc(findings, func(a, b history.Finding) int { return cmp.Compare(a.At, b.At) })
 	var texts []string
 	for _, f := range findings {
@@ -133,30 +144,17 @@ func (h *History) Failure(findings []history.Finding, keys int) string {
 	return fmt.Sprintf("On key %s, the first of %d that fail, %s", findings[0].Key, keys, text)
 }
 
-// Success sums up a pass.
-func (h *History) Success() string {
-	ops, verb := models.Count(h.Succeeded, "successful operation"), "fit"
-	if h.KeyName(0) != "" {
-		ops += " on " + models.Count(len(h.Keys), "key")
+// success sums up a pass.
+func (h *History) success() string {
+	ops, verb := models.Count(h.succeeded(), "successful operation"), "fit"
+	if h.keyName(0) != "" {
+		ops += " on " + models.Count(len(h.keys), "key")
 	}
-	if h.Succeeded == 1 {
+	if h.succeeded() == 1 {
 		verb = "fits"
 	}
 	if h.Model.Promise == "" {
 		return fmt.Sprintf("%s %s a legal order.", ops, verb)
 	}
 	return "In " + ops + ", " + h.Model.Promise + "."
-}
-
-// Doubts returns the ways in which a failure might come from how the file was read.
-func (h *History) Doubts(findings []history.Finding) (doubts []string) {
-	for _, f := range findings {
-		if slices.ContainsFunc(f.Ops, func(i int) bool { return h.Unended > 0 && h.Ops[i].Ended.Line == h.Unended }) {
-			doubts = append(doubts, fmt.Sprintf("the failure rests on line %d, which has no line end: if the file was cut off there, remove that line", h.Unended))
-		}
-	}
-	if h.Model.Name != models.KV && !h.keyed && slices.ContainsFunc(h.Ops, func(op jepsen.Op) bool { return !op.Key.Equal(h.Ops[0].Key) }) {
-		doubts = append(doubts, fmt.Sprintf("the %s model ignores the key field: for independent keys, each value must be [key value]", h.Model.Name))
-	}
-	return doubts
 }

@@ -18,6 +18,11 @@ type Finding struct {
 	Ops  []int32 // the evidence; the first is where it showed
 }
 
+// Final reports whether f would stand whatever further update the history had.
+func (f *Finding) Final() bool {
+	return slices.Contains([]string{"lost", "not atomic", "wrong reply", "forked ledger", "wrong ticket", "two numbers"}, f.Kind)
+}
+
 // Outcome is the judgement of one key.
 type Outcome struct {
 	Findings []Finding
@@ -30,6 +35,9 @@ type Outcome struct {
 	// Figures are the model's measurements as data, by names such as "lost".
 	Figures map[string]int64
 
+	// Tested says that some operation could have contradicted the model. Only a Trial with Weigh sets it.
+	Tested bool
+
 	putOff bool // it is too hard for the first round
 }
 
@@ -38,13 +46,17 @@ type Trial struct {
 	Model   *Model
 	History History
 	// Keys holds the operations of each independent key, in order of Call.
-	Keys    [][]int32
-	Initial history.Value
+	Keys [][]int32
+	// StartOf returns the first value of one of Keys, or of a register that its transactions
+	// name. Where it is nil or returns nil, the model starts as usual.
+	StartOf func(key int, register history.Value) history.Value
 
 	Memory int64 // for all searches together
 	Jobs   int   // keys at once
 	// Hasty leaves hard keys unjudged once an easy one has failed.
 	Hasty bool
+	// Weigh asks for each Outcome's Tested.
+	Weigh bool
 }
 
 // Judge returns the outcome of each key. It returns soon after ctx ends.
@@ -76,7 +88,7 @@ func (t *Trial) round(budget *linear.Budget, outcomes []Outcome, first bool) {
 				j.engine.Work = keySteps + opSteps*int64(len(t.Keys[key]))
 			}
 			if first || len(t.Keys) == 1 || outcomes[key].putOff {
-				outcomes[key] = j.key(t.Keys[key])
+				outcomes[key] = j.key(int(key))
 			}
 		}
 	}
@@ -91,8 +103,10 @@ func (t *Trial) round(budget *linear.Budget, outcomes []Outcome, first bool) {
 // judge is one worker. It keeps its memory from key to key, and from one simulated run to the next.
 type judge struct {
 	*Trial
-	ids []int32 // the current key's operations, in the history
-	ops []Op    // and the operations themselves, which all else refers to by index
+	current int           // the key
+	Initial history.Value // its first value
+	ids     []int32       // its operations, in the history
+	ops     []Op          // and the operations themselves, which all else refers to by index
 
 	engine  linear.Checker
 	problem linear.Problem
@@ -110,11 +124,11 @@ func (j *judge) retire() {
 	}
 }
 
-func (j *judge) key(ids []int32) Outcome {
-	if j.engine.Budget.Expired() {
-		return undecided(linear.OutOfTime)
-	}
-	j.ids, j.ops = ids, slices.Grow(j.ops[:0], len(ids))[:len(ids)]
+// load makes a key the current one.
+func (j *judge) load(key int) {
+	ids := j.Keys[key]
+	j.current, j.ids, j.ops = key, ids, slices.Grow(j.ops[:0], len(ids))[:len(ids)]
+	j.Initial = j.startOf(history.Value{})
 	for i, id := range ids {
 		op := &j.ops[i]
 		if *op = j.History.Op(id); !op.ok() && !op.failed() {
@@ -122,8 +136,24 @@ func (j *judge) key(ids []int32) Outcome {
 		}
 	}
 	j.values.reset()
+}
+
+func (j *judge) startOf(register history.Value) history.Value {
+	if j.StartOf == nil {
+		return history.Value{}
+	}
+	return j.StartOf(j.current, register)
+}
+
+func (j *judge) key(key int) Outcome {
+	if j.engine.Budget.Expired() {
+		return undecided(linear.OutOfTime)
+	}
+	j.load(key)
+	ids, tested := j.ids, j.Weigh && j.tested()
 	j.problem = linear.Problem{Ops: slices.Grow(j.problem.Ops[:0], len(ids))}
 	outcome := j.Model.judge(j)
+	outcome.Tested = tested
 	for _, f := range outcome.Findings {
 		for n, i := range f.Ops {
 			f.Ops[n] = ids[i]

@@ -36,6 +36,14 @@ func (n *Numbering) place(v history.Value) *int32 {
 // find returns v's number, or zero if it has none.
 func (n *Numbering) find(v history.Value) int32 { return *n.place(v) }
 
+// Find is find for other packages. It changes nothing, so many goroutines may call it at once.
+func (n *Numbering) Find(v history.Value) int32 {
+	if n.table == nil {
+		return 0
+	}
+	return n.find(v)
+}
+
 // Of returns v's number, and gives it one if need be.
 func (n *Numbering) Of(v history.Value) int32 {
 	at := n.place(v)

@@ -1,6 +1,7 @@
 package models
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -10,12 +11,16 @@ import (
 )
 
 // microOps returns a transaction's reads and writes: as completed, if it was.
+// An indeterminate one's completion may fill in the values that its request left out.
 func microOps(op *Op) history.Value {
-	if op.ok() && !op.Result.IsNil() {
+	if op.answered() || len(op.Result.Items()) > 0 && len(op.Arg.Items()) > 0 && answers(op.Arg.Items(), op.Result.Items()) {
 		return op.Result
 	}
 	return op.Arg
 }
+
+// answered reports whether a transaction's reply has its steps, and is not a mere :ok or true.
+func (op *Op) answered() bool { return op.ok() && op.Result.IsList() }
 
 // microOp takes apart [:read key value] or [:write key value].
 func microOp(v history.Value) (writes bool, key, value history.Value, ok bool) {
@@ -36,8 +41,16 @@ func microOp(v history.Value) (writes bool, key, value history.Value, ok bool) {
 	return false, key, value, false
 }
 
+func isRead(step history.Value) bool {
+	writes, _, _, _ := microOp(step)
+	return !writes
+}
+
 func txnShape(op *Op) error {
 	steps := microOps(op)
+	if op.ok() && !op.answered() && !op.Result.IsNil() && slices.ContainsFunc(steps.Items(), isRead) {
+		steps = op.Result // what it says was read must not pass unseen
+	}
 	if !steps.IsList() {
 		return fmt.Errorf("a txn takes a list of [:read key value] and [:write key value], not %s", Brief(steps))
 	}
@@ -49,6 +62,28 @@ func txnShape(op *Op) error {
 	return nil
 }
 
+// answers reports whether a reply has the steps of its request. Steps on different
+// keys may change places, and a request may leave its steps, or a value, to the reply.
+func answers(request, reply []history.Value) bool {
+	alike := func(asked, got history.Value) bool {
+		writes, key, value, ok := microOp(asked)
+		wrote, gotKey, gotValue, _ := microOp(got)
+		return ok && writes == wrote && key.Equal(gotKey) && (!writes || value.IsNil() || value.Equal(gotValue))
+	}
+	if len(request) == 0 || slices.EqualFunc(request, reply, alike) {
+		return true
+	}
+	var keys Numbering
+	byKey := func(steps []history.Value) []history.Value {
+		return slices.SortedStableFunc(slices.Values(steps), func(a, b history.Value) int {
+			_, keyA, _, _ := microOp(a)
+			_, keyB, _, _ := microOp(b)
+			return cmp.Compare(keys.Of(keyA), keys.Of(keyB))
+		})
+	}
+	return slices.EqualFunc(byKey(request), byKey(reply), alike)
+}
+
 func (j *judge) multiRegister() Outcome {
 	var keys Numbering
 	txns := make([]linear.Txn, 0, len(j.ops))
@@ -57,6 +92,10 @@ func (j *judge) multiRegister() Outcome {
 		op := &j.ops[i]
 		if op.failed() {
 			continue
+		}
+		if op.answered() && !answers(op.Arg.Items(), op.Result.Items()) {
+			return fail("wrong reply", []int32{int32(i)}, "%s asked for %s at %s, but the reply at %s has other steps: %s",
+				j.who(int32(i)), Brief(op.Arg), j.began(int32(i)), j.ended(int32(i)), Brief(op.Result))
 		}
 		if len(known) > 64 {
 			known = map[int32]knowledge{} // clearing a large map for each small transaction would be slow
@@ -71,7 +110,7 @@ func (j *judge) multiRegister() Outcome {
 	}
 	initial := make([]int32, keys.count())
 	for key := range initial {
-		initial[key] = j.values.Of(j.Initial)
+		initial[key] = j.values.Of(j.startOf(keys.Values[key]))
 	}
 	r, key := j.engine.CheckTxns(txns, initial)
 	if r.Verdict != linear.Illegal {
@@ -99,10 +138,9 @@ type knowledge struct {
 // in them. If one of its reads contradicts an earlier step, it returns that too.
 func (j *judge) transaction(op *Op, keys *Numbering, known map[int32]knowledge) (t linear.Txn, wrong history.Value) {
 	t.Call, t.Return = op.Call, op.Return
-	answered := op.ok() && !op.Result.IsNil()
 	for _, step := range microOps(op).Items() {
 		writes, key, value, _ := microOp(step)
-		if !writes && !answered {
+		if !writes && !op.answered() {
 			continue // nobody knows what it read
 		}
 		cell := linear.Cell{Key: keys.Of(key) - 1, Value: j.values.Of(value)}

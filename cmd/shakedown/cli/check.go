@@ -46,7 +46,7 @@ or without. The file - is standard input. Or judge a stored run again.`,
 	flags := cmd.Flags()
 	flags.StringVar(&c.file.Model, "model", "", "what the operations mean: "+strings.Join(checkers.Models(), ", "))
 	keyed := flags.Bool("keyed", false, "each value is [key value], and keys are independent (default: tell from the values)")
-	flags.StringVar(&c.file.Initial, "initial", "", "the `VALUE` that the model starts with, in EDN or JSON")
+	flags.StringVar(&c.file.Initial, "initial", "", "the `VALUE` that the model starts with, in EDN or JSON; a map gives each key or register its own")
 	flags.DurationVar(&c.budget.Time, "timeout", 0, "the time for each history, after which its verdict is unknown (default 1m)")
 	flags.Var((*byteSize)(&c.budget.Memory), "memory", "the memory for each history, such as 500MB, past which its verdict is unknown")
 	flags.IntVar(&c.budget.Jobs, "jobs", 0, "how many keys to judge at once (default: one for each core)")

@@ -17,7 +17,10 @@ type fileOutput struct {
 	Findings []fileFinding   `json:"findings,omitempty"`
 	Notes    []string        `json:"notes,omitempty"`
 	Warnings []string        `json:"warnings,omitempty"`
-	Seconds  struct {
+	// Figures are those of a history without keys.
+	Figures      map[string]int64            `json:"figures,omitempty"`
+	FiguresByKey map[string]map[string]int64 `json:"figures_by_key,omitempty"`
+	Seconds      struct {
 		Parse float64 `json:"parse"`
 		Check float64 `json:"check"`
 	} `json:"seconds"`
@@ -38,6 +41,9 @@ type fileOp struct {
 func fileOutputOf(path string, j *checkers.FileJudgement) fileOutput {
 	out := fileOutput{File: path, Verdict: j.Result.Verdict, Summary: j.Result.Checks[0].Summary, Notes: j.Result.Notes, Warnings: j.Warnings}
 	out.Seconds.Parse, out.Seconds.Check = j.Parse.Seconds(), j.Check.Seconds()
+	if out.Figures = j.Figures[""]; out.Figures == nil {
+		out.FiguresByKey = j.Figures
+	}
 	for _, f := range j.Result.Findings {
 		finding := fileFinding{Kind: f.Kind, Key: f.Key, Text: f.Text}
 		for _, op := range f.Ops {

@@ -8,9 +8,11 @@ package jepsen
 
 import (
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
+	"strings"
 	"time"
 
 	"github.com/shakedown-testbed/shakedown/history"
@@ -131,7 +133,11 @@ func Read(ctx context.Context, r io.Reader, memory int64) (*File, error) {
 // of the given format. A bare word is a string.
 func ParseValue(text string, format Format) (history.Value, error) {
 	p := parser{src: []byte(text), final: true, asJSON: format == JSON}
-	v, err := p.edn(true)
+	parse := p.edn
+	if json.Valid(p.src) && strings.Contains(text, "{") { // to EDN, an object's colons are keywords
+		parse = p.json
+	}
+	v, err := parse(true)
 	if err == nil {
 		if _, end := p.peek(); end == nil {
 			err = errors.New("it is more than one value")

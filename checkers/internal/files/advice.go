@@ -1,0 +1,157 @@
+package files
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/shakedown-testbed/shakedown/checkers/internal/models"
+	"github.com/shakedown-testbed/shakedown/history"
+)
+
+// Advice returns, in sentences, the flags under which j's failure vanishes. Each
+// has been tried, unless it says otherwise.
+func (h *History) Advice(ctx context.Context, j *Judgement) (advice []string) {
+	ctx, cancel := h.briefly(ctx, j)
+	defer cancel()
+	try := func(flags string, options Options) bool {
+		sentence := h.under(ctx, flags, options)
+		if sentence != "" {
+			advice = append(advice, sentence)
+		}
+		return sentence != ""
+	}
+	same := h.options
+	if h.other == nil {
+		same.Keyed = &h.keyed
+	}
+	for _, name := range h.Model.Weaker {
+		options := same
+		if options.Model = models.Named(name); options.Model != nil && try("--model "+name, options) {
+			break
+		}
+	}
+	if options := same; h.other == nil && h.Model.Keys != models.Unkeyed {
+		options.Keyed = new(!h.keyed)
+		try(map[bool]string{true: "--keyed", false: "--keyed=false"}[*options.Keyed], options)
+	}
+	for _, guess := range h.guesses(ctx, j) {
+		options, flags := same, "--initial "+shellWord(guess)
+		if options.Initial = guess; guess == "" {
+			flags = "no --initial"
+		}
+		if try(flags, options) {
+			break
+		} else if ctx.Err() != nil {
+			advice = append(advice, fmt.Sprintf("The first reads suggest %s, but there was no time to try that.", flags))
+			break
+		}
+	}
+	if w := resembled(h.File); w != nil {
+		advice = append(advice, Sentence(w.String()))
+	}
+	return advice
+}
+
+// under says what becomes of a failure under other options, or nothing if it stays.
+func (h *History) under(ctx context.Context, flags string, options Options) string {
+	other, err := settle(ctx, h.File, options)
+	if err == nil {
+		other.start, err = other.parseStart(options.Initial)
+	}
+	if err != nil {
+		return ""
+	}
+	switch j := other.verdict(ctx); {
+	case j.Verdict == history.Passed:
+		return fmt.Sprintf("With %s, this history passes.", flags)
+	case j.unearned && options.Initial != h.options.Initial:
+		return fmt.Sprintf("With %s nothing fails, though the history then proves nothing.", flags)
+	}
+	return ""
+}
+
+// guesses returns the texts for --initial that the first reads of the failing keys suggest, the simplest first.
+func (h *History) guesses(ctx context.Context, j *Judgement) (guesses []string) {
+	const most = 3
+	var entries []string
+	changed := 0
+	trial := h.trial()
+	for key, o := range j.outcomes {
+		if ctx.Err() != nil {
+			return nil
+		}
+		var starts []models.Start
+		if len(o.Findings) > 0 || o.Unknown != "" {
+			starts = trial.Suggest(key)
+		} else if !h.Model.HasRegisters() {
+			starts = []models.Start{{Value: h.startOf(key, history.Value{}), Sure: true}}
+		}
+		var own []string
+		for _, s := range starts {
+			was := h.startOf(key, s.Register)
+			if guess := textOf(s.Value); !s.Value.Equal(was) && len(guesses) < most && !slices.Contains(guesses, guess) {
+				guesses = append(guesses, guess)
+			}
+			if !s.Sure {
+				s.Value = was
+			} else if !s.Value.Equal(was) {
+				changed++
+			}
+			if !s.Value.IsNil() {
+				own = append(own, strings.TrimSpace(textOf(s.Register)+" "+s.Value.String()))
+			}
+		}
+		switch entry := strings.Join(own, ", "); {
+		case entry == "":
+		case !h.hasKeys():
+			entries = own
+		case h.Model.HasRegisters():
+			entries = append(entries, h.keyNames[key].String()+" {"+entry+"}")
+		default:
+			entries = append(entries, h.keyNames[key].String()+" "+entry)
+		}
+	}
+	if changed > 0 && (h.hasKeys() || h.Model.HasRegisters()) {
+		guesses = append(guesses, "{"+strings.Join(entries, ", ")+"}")
+	}
+	return guesses
+}
+
+func textOf(v history.Value) string {
+	if v.IsNil() {
+		return ""
+	}
+	return v.String()
+}
+
+// shellWord quotes a flag's value if a shell would need that, and cuts one that is too long to type.
+func shellWord(word string) string {
+	const most = 400
+	if strings.Trim(word, "-:._0123456789abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ") == "" {
+		return word
+	}
+	if len(word) > most {
+		word = strings.ToValidUTF8(word[:most], "") + " ..."
+	}
+	return "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
+}
+
+// doubts returns the ways in which a verdict other than a pass might come from how the file was read.
+func (h *History) doubts(j *Judgement) (doubts []string) {
+	for _, f := range j.Findings {
+		if slices.ContainsFunc(f.Ops, func(i int) bool { return h.Unended > 0 && h.Ops[i].Ended.Line == h.Unended }) {
+			doubts = append(doubts, fmt.Sprintf("the failure rests on line %d, which has no line end: if the file was cut off there, remove that line", h.Unended))
+			break
+		}
+	}
+	switch {
+	case h.start.stray == "" || j.Verdict == history.Passed:
+	case h.start.named == nil:
+		doubts = append(doubts, "--initial names no key of this file, so it is taken as the first value of each")
+	default:
+		doubts = append(doubts, fmt.Sprintf("--initial names %s, which is no key of this file", h.start.stray))
+	}
+	return doubts
+}

@@ -1,0 +1,93 @@
+package models
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/shakedown-testbed/shakedown/checkers/internal/linear"
+	"github.com/shakedown-testbed/shakedown/history"
+)
+
+// needs reports whether f is in one of the groups of Needs. Where there are
+// several, the first holds the updates, and the last the functions that observe.
+func (m *Model) needs(group int, f string) bool {
+	return group >= 0 && group < len(m.Needs) && slices.Contains(m.Needs[group], f)
+}
+
+// tested reports whether the current key could have told a right service from
+// one that drops every update: something observed it after an update had
+// succeeded, or saw what only an update can have left there.
+func (j *judge) tested() bool {
+	m := j.Model
+	if len(m.Needs) < 2 && !m.HasRegisters() {
+		return j.repeated()
+	}
+	var registers Numbering
+	updated := []int64{linear.Never} // by register's number: when the first update of it had succeeded
+	for i := range j.ops {
+		op := &j.ops[i]
+		if !op.ok() {
+			continue
+		}
+		for a := range m.Accesses(op) {
+			n := 0
+			if op.F == txn {
+				if n = int(registers.Of(a.Register)); n == len(updated) {
+					updated = append(updated, linear.Never)
+				}
+			}
+			if a.Writes {
+				updated[n] = min(updated[n], op.Return)
+			} else if updated[n] < op.Call || j.showsUpdate(op, a) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// showsUpdate reports whether an observation differs from that of an untouched key.
+func (j *judge) showsUpdate(op *Op, a Access) bool {
+	if !slices.Contains([]string{history.Read, history.CAS, txn, get, dequeue, drain}, op.F) {
+		return false // its reply has a form of its own
+	}
+	first, seen := j.startOf(a.Register), a.Value
+	switch {
+	case op.F == dequeue || op.F == txn || j.Model.Has(history.Write):
+		return !seen.Equal(first)
+	case seen.IsList():
+		return len(seen.Items()) > 0
+	}
+	// To a counter nil is 0, and to a string it is empty.
+	firstNumber, _ := first.AsInt()
+	seenNumber, _ := seen.AsInt()
+	firstText, _ := first.AsText()
+	seenText, _ := seen.AsText()
+	return firstNumber != seenNumber || firstText != seenText
+}
+
+// repeated is tested for a model with no function that only observes. A reply can
+// contradict its own request, or else it takes two operations to contradict each other.
+func (j *judge) repeated() bool {
+	succeeded, needed := 0, len(j.Model.Needs) == 0
+	for i := range j.ops {
+		if op := &j.ops[i]; op.ok() {
+			succeeded, needed = succeeded+1, needed || j.Model.needs(0, op.F)
+			if needed && (succeeded > 1 || j.Model.TakesArgument(op.F)) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// Untested says, as a clause, what a key lacks if its Outcome is not Tested.
+func (m *Model) Untested() string {
+	switch {
+	case m.HasRegisters():
+		return "no txn read a register after a write of it had succeeded"
+	case len(m.Needs) < 2:
+		return "no two operations succeeded that could contradict each other"
+	}
+	return "no successful " + strings.Join(m.Needs[len(m.Needs)-1], " or ") + " came after a successful " + strings.Join(m.Needs[0], " or ")
+}
