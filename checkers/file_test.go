@@ -178,16 +178,17 @@ func TestAHistoryKeepsItsVerdictInAFile(t *testing.T) {
 	}
 }
 
-// hardStory needs a search through every subset of 40 transactions: the reads ask for two orders of the writes at once.
+// hardStory needs a search through the subsets of 54 transactions at once. They lead from each of
+// seven values to each other, and likewise among four more, to which nothing leads from the first.
 func hardStory() string {
-	var b strings.Builder
-	for i := range 40 {
-		fmt.Fprintf(&b, "%d invoke txn [[:write %d 1] [:write :x %d] [:write :y %d]];", 10+i, i, i, i)
+	var calls, returns strings.Builder
+	for n := range 11 * 11 {
+		if from, to := n/11, n%11; from != to && (from < 7) == (to < 7) {
+			fmt.Fprintf(&calls, ";%d invoke txn [[:read :x nil] [:write :x %d]]", 10+n, to)
+			fmt.Fprintf(&returns, ";%d ok txn [[:read :x %d] [:write :x %d]]", 10+n, from, to)
+		}
 	}
-	for i := range 40 {
-		fmt.Fprintf(&b, "txn [] -> [[:read %d 1] [:read :z 0]];", i)
-	}
-	return "txn [[:write :z 0] [:write :x 99]];" + b.String() + "txn [] -> [[:read :x 1] [:read :y 2]]"
+	return "txn [[:write :x 0]]" + calls.String() + returns.String()
 }
 
 func TestBudgets(t *testing.T) {

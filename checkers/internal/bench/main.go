@@ -30,8 +30,8 @@ const register = history.RegisterModel
 
 var families = []family{
 	{"100,000 operations, 5 clients, values 0 to 4", oracle.Shape{Model: register, Ops: 100_000, Clients: 5, Values: 5, CAS: true}},
-	{"2,000 operations, 20 clients, values 0 to 4", oracle.Shape{Model: register, Ops: 2000, Clients: 20, Values: 5, CAS: true, Rare: true}},
-	{"1,000 operations, 5 clients, 5% of writes indeterminate", oracle.Shape{Model: register, Ops: 1000, Clients: 5, Values: 5, CAS: true, Info: 0.05, Rare: true}},
+	{"2,000 operations, 20 clients, values 0 to 4", oracle.Shape{Model: register, Ops: 2000, Clients: 20, Values: 5, CAS: true}},
+	{"1,000 operations, 5 clients, 5% of writes indeterminate", oracle.Shape{Model: register, Ops: 1000, Clients: 5, Values: 5, CAS: true, Info: 0.05}},
 	{"5,000 operations, 20 clients, unique values", oracle.Shape{Model: register, Ops: 5000, Clients: 20}},
 	{"2,000 kv appends and gets, 50 clients, 10 keys", oracle.Shape{Model: "kv", Ops: 2000, Clients: 50, Keys: 10}},
 }

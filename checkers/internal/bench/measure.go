@@ -110,10 +110,10 @@ func (t task) prepare() (func() error, error) {
 	if t.Read != "" {
 		return t.checkFile, nil
 	}
-	h := t.Shape.Generate(rand.New(rand.NewPCG(t.Seed, 0)))
-	if t.Stale && !h.StaleRead() {
-		return nil, errors.New("no read of the history can be made stale")
+	if t.Stale && t.Shape.Model == register {
+		t.Shape.Bug = oracle.StaleReplica
 	}
+	h := t.Shape.Generate(rand.New(rand.NewPCG(t.Seed, 0)))
 	switch {
 	case t.Write != "":
 		return func() error { return t.write(h) }, nil
@@ -133,7 +133,7 @@ func (t task) prepare() (func() error, error) {
 }
 
 func (t task) expect(illegal bool) error {
-	if illegal != t.Stale {
+	if illegal != (t.Shape.Bug != "") {
 		return errors.New("the verdict is wrong")
 	}
 	return nil

@@ -3,6 +3,7 @@ package linear_test
 import (
 	"context"
 	"flag"
+	"fmt"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -21,6 +22,9 @@ var (
 
 var searched = []string{history.RegisterModel, "multi-register", "kv", "mutex", history.LedgerModel, history.LotteryModel}
 
+// narrow are the kinds of finding that no screen makes.
+var narrow = []string{"no order", "too few writes", "double cas", "lost update", "write skew"}
+
 func pick[T any](rng *rand.Rand, choices ...T) T { return choices[rng.IntN(len(choices))] }
 
 // smallHistory returns a history that Porcupine can decide. About half are illegal.
@@ -33,13 +37,18 @@ func smallHistory(model string, seed uint64) *oracle.History {
 	s.Info = min(0.5, pick(rng, 0.0, 0, 2, 4, 8)/float64(s.Ops))
 	switch model {
 	case "multi-register":
-		s.Keys = 1 + rng.IntN(oracle.Registers)
+		s.Keys = 1 + rng.IntN(4)
 	case "mutex":
 		s.Ops *= 2
 		s.Info /= 3
 	case "kv", history.LedgerModel:
 		// Porcupine tries the appends in every order.
 		s.Ops, s.Clients, s.Info = min(s.Ops, 36), min(s.Clients, 4), s.Info/2
+	}
+	// A service with a bug makes narrower faults than damage does.
+	if bug := pick(rng, oracle.Bugs...); bug.Model() == model && rng.IntN(3) > 0 {
+		s.Bug, s.Strikes = bug, pick(rng, 0.2, 0.5, 1)
+		return s.Generate(rng)
 	}
 	h := s.Generate(rng)
 	h.Coarsen(pick[int64](rng, 1, 1, 1, 3))
@@ -51,7 +60,7 @@ func smallHistory(model string, seed uint64) *oracle.History {
 		if len(found) == 0 {
 			continue
 		}
-		if found[0].Kind == "no order" || model == "mutex" && len(found[0].Ops) > 3 || rng.IntN(6) == 0 {
+		if slices.Contains(narrow, found[0].Kind) || model == "mutex" && len(found[0].Ops) > 3 || rng.IntN(6) == 0 {
 			break
 		}
 		h.Ops = before
@@ -84,26 +93,35 @@ func agree(t *testing.T, seed uint64, h *oracle.History, counts map[string]int) 
 		counts["too hard for Porcupine"]++
 		return
 	}
-	if seed%2 == 0 {
-		defer linear.Starve()()
+	counts[map[bool]string{true: "legal", false: "illegal"}[want == porcupine.Ok]]++
+	defer linear.Restore()
+	refuted := map[string]bool{}
+	for _, regime := range linear.Regimes {
+		linear.Restore()
+		regime.Begin()
+		got := h.Judge(t.Context(), 1<<30, 1)[0]
+		if got.Unknown != "" || (len(got.Findings) == 0) != (want == porcupine.Ok) {
+			t.Fatalf("seed %d, %s: Porcupine says %s, and we say %+v of\n%s", seed, regime.Name, want, got, h)
+		}
+		if want == porcupine.Ok {
+			continue
+		}
+		f := got.Findings[0]
+		counts[f.Kind]++
+		ops := slices.Sorted(slices.Values(slices.Concat(f.Ops, f.Others)))
+		if key := fmt.Sprint(ops); !refuted[key] {
+			if refuted[key] = true; !refutes(h, ops, counts) {
+				t.Fatalf("seed %d, %s: the counterexample %v (%s) has a legal order in\n%s", seed, regime.Name, ops, f.Text, h)
+			}
+		}
 	}
-	got := h.Judge(t.Context(), 1<<30, 1)[0]
-	if got.Unknown != "" || (len(got.Findings) == 0) != (want == porcupine.Ok) {
-		t.Fatalf("seed %d: Porcupine says %s, and we say %+v of\n%s", seed, want, got, h)
-	}
-	if want == porcupine.Ok {
-		counts["legal"]++
-		return
-	}
-	f := got.Findings[0]
-	counts["illegal"]++
-	counts[f.Kind]++
-	verdict := h.Refutes(f.Ops, oracle.After(patience/25))
+}
+
+func refutes(h *oracle.History, ops []int32, counts map[string]int) bool {
+	verdict := h.Refutes(ops, oracle.After(patience/25))
 	if verdict == porcupine.Unknown {
 		counts["refuted only alone"]++
-		verdict = h.Only(f.Ops).Porcupine()(oracle.After(1000 * patience))
+		verdict = h.Only(ops).Porcupine()(oracle.After(1000 * patience))
 	}
-	if verdict != porcupine.Illegal {
-		t.Fatalf("seed %d: the counterexample %v (%s) has a legal order in\n%s", seed, f.Ops, f.Text, h)
-	}
+	return verdict == porcupine.Illegal
 }

@@ -2,7 +2,6 @@ package linear
 
 import (
 	"context"
-	"math"
 	"sync/atomic"
 )
 
@@ -38,7 +37,7 @@ type meter struct {
 
 func (m *meter) start(b *Budget, limit int64) {
 	if limit <= 0 {
-		limit = math.MaxInt64
+		limit = rules.mostSteps
 	}
 	*m = meter{budget: b, limit: limit, next: min(pollEvery, limit)}
 }
@@ -70,6 +69,17 @@ func (m *meter) poll(bytes int64) bool {
 func (m *meter) tick(steps int) bool {
 	m.steps += int64(steps)
 	return !m.due() || m.poll(0)
+}
+
+// within does work, and stops it after about this many steps. That is no reason for later work to stop.
+func (m *meter) within(steps int64, work func()) {
+	limit := m.limit
+	m.limit = m.steps + min(steps, limit-m.steps)
+	m.next = min(m.next, m.limit)
+	work()
+	if m.limit = limit; m.stop == OutOfWork && m.steps < limit {
+		m.stop = Legal
+	}
 }
 
 func (m *meter) release() {

@@ -3,6 +3,7 @@ package linear
 import (
 	"math"
 	"slices"
+	"sort"
 )
 
 // excerpt is a stretch of a history, which starts in any state that the earlier operations could have left.
@@ -29,6 +30,37 @@ func (e *explainer) excerpt(stuck int32, span int) excerpt {
 		}
 	}
 	e.meter.steps += int64(stuck / 16)
+	return x
+}
+
+// stretch returns the excerpt whose core is the definite operations from first up to last. Of the indeterminate ones it lists none, so it serves only the deducer.
+func (e *explainer) stretch(first, last int) excerpt {
+	ops := e.p.Ops
+	x, until := excerpt{from: math.MinInt64}, int64(math.MinInt64)
+	if first > 0 {
+		x.from = ops[first].Call
+	}
+	for i := first; i < last; i++ {
+		if ops[i].Return != Never {
+			x.core, until = append(x.core, int32(i)), max(until, ops[i].Return)
+		}
+	}
+	for i := 0; i < len(ops) && ops[i].Call <= until; i++ {
+		if ops[i].Return >= x.from {
+			x.ops = append(x.ops, int32(i))
+		}
+	}
+	e.meter.steps += int64(last / 16)
+	return x
+}
+
+// trim leaves out of x what begins after its core has ended.
+func (e *explainer) trim(x excerpt) excerpt {
+	until := int64(math.MinInt64)
+	for _, i := range x.core {
+		until = max(until, e.p.Ops[i].Return)
+	}
+	x.ops = x.ops[:sort.Search(len(x.ops), func(n int) bool { return e.p.Ops[x.ops[n]].Call > until })]
 	return x
 }
 

@@ -60,6 +60,17 @@ type Problem struct {
 
 	otherStarts []int32
 	store       *store // set when the operations are transactions; States is then unused
+	// parts, if it is set, checks problems that are easier, and illegal only if this one is.
+	parts func() Result
+}
+
+// touches returns about how many pairs of an operation and a register there are.
+func (p *Problem) touches() int {
+	n := len(p.Ops)
+	for i := 0; i < len(p.Ops) && p.store != nil; i++ {
+		n += len(p.store.txns[p.Ops[i].A].reads) + len(p.store.txns[p.Ops[i].A].writes)
+	}
+	return n
 }
 
 // Verdict is the outcome of a check.
@@ -81,13 +92,14 @@ type Reason uint8
 
 // The reasons. The comments name Result.Ops[0], [1] and [2] as a, b and c.
 const (
-	NoOrder Reason = iota // a is the first completion that no order explains
-	Nowhere               // a saw something that nobody wrote
-	Future                // a saw the effect of b, which began after a had ended
-	Stale                 // a saw a state that b had replaced, or had seen replaced
-	Missing               // a lacks what b appended before a began
-	Twice                 // b's one append shows in a, and at another place in c, which may be a
-	Refused               // a did not find the state that b had made or seen
+	NoOrder  Reason = iota // a is the first completion that no order explains
+	Nowhere                // a saw something that nobody wrote
+	Future                 // a saw the effect of b, which began after a had ended
+	Stale                  // a saw a state that b had replaced, or had seen replaced
+	Missing                // a lacks what b appended before a began
+	Twice                  // b's one append shows in a, and at another place in c, which may be a
+	Refused                // a did not find the state that b had made or seen
+	TooOften               // with a, the object must have entered some states more often than it can have: see Count
 )
 
 // Result is a verdict, with its counterexample if it is Illegal.
@@ -97,6 +109,23 @@ type Result struct {
 	// Ops holds IDs. No legal order of these operations exists, alone or with
 	// the help of any others of the history.
 	Ops []int32
+	// Core is how many of the first Ops make the case, or zero for all. The rest show where their values came from.
+	Core  int
+	Count Count
+
+	part *register // the one register that shows transactions illegal, if one does
+}
+
+// Count says that, from the call of one operation to the return of another, the
+// object must have entered some states more often than the operations allow.
+type Count struct {
+	From             int32 // an ID, or -1 for the start
+	States           []int32
+	Needed, Possible int
+	// Indeterminate says that both figures leave out all that definite operations can account for.
+	Indeterminate bool
+
+	stuck int32 // the index of the operation that was short of an entry
 }
 
 // Checker checks one history after another, and reuses its memory. It is not
@@ -112,6 +141,7 @@ type Checker struct {
 	relaxed solver
 	sources []int32
 	zones   []zone
+	chains  chains
 }
 
 // Check judges p. It may change p's operations.
@@ -129,26 +159,22 @@ func (c *Checker) finish() {
 }
 
 func (c *Checker) check(p *Problem) Result {
-	c.solver.timeline.build(p.Ops)
-	if p.store == nil && len(p.Edges) == 0 {
-		if r := c.screen(p); r.Verdict == Illegal {
-			return r
-		}
-		if r, decided := c.checkZones(p); decided {
-			return r
-		}
+	if r, decided := c.glance(p); decided {
+		return r
 	}
 	return c.search(p)
 }
 
-// search judges p, whose timeline is built, by the general method.
-func (c *Checker) search(p *Problem) Result {
-	e := explainer{p: p, solver: &c.relaxed, meter: &c.meter}
-	verdict, stuck := c.solver.solve(p, &c.meter, e.refute)
-	if verdict != Illegal {
-		return Result{Verdict: verdict}
+// glance builds p's timeline, and tries the methods that need no search.
+func (c *Checker) glance(p *Problem) (r Result, decided bool) {
+	c.solver.timeline.build(p.Ops)
+	if p.store != nil || len(p.Edges) > 0 || rules.noGlance {
+		return r, false
 	}
-	return e.explain(stuck)
+	if r := c.screen(p); r.Verdict == Illegal {
+		return r, true
+	}
+	return c.checkZones(p)
 }
 
 // named returns an Illegal result from indexes into p.Ops, without repeats.

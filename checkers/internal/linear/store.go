@@ -10,13 +10,14 @@ const anyValue int32 = -1
 // a write costs a few nodes however many registers there are.
 type store struct {
 	txns   []transaction
+	starts []int32 // by register
 	height int
 	nodes  [][2]int32
 	number map[[2]int32]int32
 }
 
 type transaction struct {
-	reads, writes []Cell
+	reads, writes []Cell // by key
 	keys          uint64 // a bit for each key, modulo 64
 }
 
@@ -57,13 +58,16 @@ func (s *store) set(tree int32, height int, c Cell) int32 {
 	return s.node(children)
 }
 
+func (s *store) get(tree, key int32) int32 {
+	for level := s.height - 1; level >= 0; level-- {
+		tree = s.nodes[tree][key>>level&1]
+	}
+	return tree
+}
+
 func (s *store) matches(txn, state int32) bool {
 	for _, c := range s.txns[txn].reads {
-		value := state
-		for level := s.height - 1; level >= 0; level-- {
-			value = s.nodes[value][c.Key>>level&1]
-		}
-		if value != c.Value && value != anyValue {
+		if value := s.get(state, c.Key); value != c.Value && value != anyValue {
 			return false
 		}
 	}

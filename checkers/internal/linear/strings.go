@@ -139,7 +139,7 @@ func (t *textHistory) explain(r Result, unpinned *explainer) Result {
 	}
 	// It may also rest on the pin of an append that it does not name. All the reads that pin are then enough.
 	if len(t.witness) > 0 && unpinned.test(unpinned.around(ops), testSteps) == Legal {
-		r.Reason, ops = NoOrder, unpinned.reduce(unpinned.around(slices.AppendSeq(ops, maps.Values(t.witness))))
+		r.Reason, ops = NoOrder, unpinned.reduce(unpinned.around(slices.AppendSeq(ops, maps.Values(t.witness))), shrinkSteps)
 	}
 	if r.Reason == NoOrder && len(ops) <= 8 {
 		if read, lost, found := t.missing(ops); found {

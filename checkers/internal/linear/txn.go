@@ -1,7 +1,9 @@
 package linear
 
 import (
+	"cmp"
 	"encoding/binary"
+	"math"
 	"slices"
 )
 
@@ -24,40 +26,90 @@ func (c *Checker) CheckTxns(txns []Txn, initial []int32) (Result, int32) {
 	c.meter.start(c.Budget, c.Work)
 	defer c.finish()
 	groups, sizes := groupKeys(txns, keys)
-	var undecided Result
-	// Each register must be legal by itself, which is quick to check, and
-	// enough for one that shares no transaction with another.
+	// Each register must be legal by itself, which is enough for one that shares no transaction with another.
+	registers := make([][]*register, keys) // by group: those that a glance leaves open
 	for key, ops := range project(txns, keys) {
-		limit := c.meter.limit
-		alone := sizes[groups[key]] == 1
-		if !alone {
-			c.meter.limit = min(limit, c.meter.steps+testSteps+int64(256*len(ops)))
-		}
-		r := c.check(registerProblem(ops, initial[key]))
-		if c.meter.limit = limit; c.meter.stop == OutOfWork {
-			c.meter.stop = Legal
-		}
-		if r.Verdict == Illegal {
-			return r, int32(key)
-		}
-		if alone && r.Verdict != Legal {
-			undecided = r
+		p := newRegister(int32(key), ops, initial[key])
+		if r, decided := c.glance(&p.Problem); r.Verdict == Illegal {
+			return p.result(r)
+		} else if !decided {
+			registers[groups[key]] = append(registers[groups[key]], p)
 		}
 	}
 	members := make([][]*Txn, keys)
 	for i := range txns {
-		if cells := slices.Concat(txns[i].Reads, txns[i].Writes); len(cells) > 0 {
-			members[groups[cells[0].Key]] = append(members[groups[cells[0].Key]], &txns[i])
+		if key := txns[i].anyKey(); key >= 0 {
+			members[groups[key]] = append(members[groups[key]], &txns[i])
 		}
 	}
+	var open []func() Result
 	for group, size := range sizes {
 		if size > 1 {
-			if r := c.check(storeProblem(members[group], size, initial)); r.Verdict != Legal {
-				return r, -1
-			}
+			p := storeProblem(members[group], size, initial)
+			p.parts = func() Result { return c.checkParts(registers[group]) }
+			open = append(open, func() Result { return c.check(p) })
+		} else if len(registers[group]) > 0 {
+			open = append(open, func() Result { return c.checkPart(registers[group][0]) })
 		}
 	}
-	return undecided, -1
+	r := c.checkAll(open, turn(len(txns)))
+	if r.part != nil {
+		return r.part.result(r)
+	}
+	return r, -1
+}
+
+// checkAll gives independent checks ever longer turns, so that a hard one cannot hide a plain failure.
+func (c *Checker) checkAll(checks []func() Result, steps int64) (r Result) {
+	for ; len(checks) > 0 && c.meter.stop == Legal; steps *= 8 {
+		var unfinished []func() Result
+		for _, check := range checks {
+			if len(checks) == 1 {
+				steps = math.MaxInt64
+			}
+			var next Result
+			switch c.meter.within(steps, func() { next = check() }); next.Verdict {
+			case Illegal:
+				return next
+			case OutOfWork:
+				unfinished = append(unfinished, check)
+			case Legal:
+			default:
+				r = next
+			}
+		}
+		checks = unfinished
+	}
+	if len(checks) > 0 {
+		r.Verdict = c.meter.stop
+	}
+	return r
+}
+
+func (c *Checker) checkPart(p *register) Result {
+	r := c.check(&p.Problem)
+	r.part = p
+	return r
+}
+
+// checkParts gives each register a few turns. Legal means only that none is illegal by then.
+func (c *Checker) checkParts(registers []*register) (r Result) {
+	for _, p := range registers {
+		if c.meter.within(4*turn(len(p.Ops)), func() { r = c.checkPart(p) }); r.Verdict == Illegal {
+			return r
+		}
+	}
+	return Result{}
+}
+
+func (t *Txn) anyKey() int32 {
+	switch {
+	case len(t.Reads) > 0:
+		return t.Reads[0].Key
+	case len(t.Writes) > 0:
+		return t.Writes[0].Key
+	}
+	return -1
 }
 
 // groupKeys joins the keys that transactions tie together. It returns each
@@ -74,9 +126,10 @@ func groupKeys(txns []Txn, keys int) (groups []int32, sizes []int) {
 		return key
 	}
 	for i := range txns {
-		cells := slices.Concat(txns[i].Reads, txns[i].Writes)
-		for _, cell := range cells {
-			groups[find(cell.Key)] = find(cells[0].Key)
+		for _, cells := range [...][]Cell{txns[i].Reads, txns[i].Writes} {
+			for _, cell := range cells {
+				groups[find(cell.Key)] = find(txns[i].anyKey())
+			}
 		}
 	}
 	for key := range groups {
@@ -104,12 +157,26 @@ func project(txns []Txn, keys int) [][]Op {
 	return ops
 }
 
-// registerProblem turns the values of one register's operations into states.
-func registerProblem(ops []Op, initial int32) *Problem {
-	states := map[int32]int32{initial: 1}
+// register is one register's part in the transactions, with its values turned into states.
+type register struct {
+	Problem
+	key    int32
+	values []int32 // by state
+}
+
+// result puts r back into terms of values.
+func (p *register) result(r Result) (Result, int32) {
+	for i, state := range r.Count.States {
+		r.Count.States[i] = p.values[state]
+	}
+	return r, p.key
+}
+
+func newRegister(key int32, ops []Op, initial int32) *register {
+	states, values := map[int32]int32{initial: 1}, []int32{unread, initial}
 	state := func(value int32) int32 {
 		if states[value] == 0 {
-			states[value] = int32(len(states) + 1)
+			states[value], values = int32(len(values)), append(values, value)
 		}
 		return states[value]
 	}
@@ -123,7 +190,7 @@ func registerProblem(ops []Op, initial int32) *Problem {
 			op.B = state(op.B)
 		}
 	}
-	return &Problem{Ops: ops, States: int32(len(states) + 1), Start: 1}
+	return &register{Problem{Ops: ops, States: int32(len(values)), Start: 1}, key, values}
 }
 
 // unread stands for every value that no transaction reads from a register.
@@ -152,6 +219,7 @@ func storeProblem(txns []*Txn, keys int, initial []int32) *Problem {
 			}
 			if _, ok := leaves[cell.Key]; !ok {
 				leaves[cell.Key] = int32(len(leaves))
+				s.starts = append(s.starts, initial[cell.Key])
 				if first := initial[cell.Key]; read[Cell{cell.Key, first}] {
 					p.Start = s.set(p.Start, s.height, Cell{leaves[cell.Key], first})
 				}
@@ -164,6 +232,9 @@ func storeProblem(txns []*Txn, keys int, initial []int32) *Problem {
 		if !ok {
 			id = int32(len(s.txns))
 			known[string(spelling)] = id
+			byKey := func(a, b Cell) int { return cmp.Compare(a.Key, b.Key) }
+			slices.SortFunc(cells[:len(t.Reads)], byKey)
+			slices.SortFunc(cells[len(t.Reads):], byKey)
 			s.txns = append(s.txns, transaction{cells[:len(t.Reads)], cells[len(t.Reads):], mask})
 		}
 		op := Op{Call: t.Call, Return: t.Return, ID: t.ID, Kind: commit, A: id}

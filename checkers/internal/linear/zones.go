@@ -2,7 +2,6 @@ package linear
 
 import (
 	"cmp"
-	"math"
 	"slices"
 	"sort"
 )
@@ -20,44 +19,37 @@ func (z zone) held() bool { return z.firstReturn < z.lastCall }
 
 func zoneOf(op *Op, i int32) zone { return zone{op.Return, op.Call, i, i, i} }
 
-// checkZones decides a history of reads and writes in which no value that is
-// read was written twice, in n log n time (Gibbons and Korach, "Testing Shared
-// Memories"). The screen must have passed, so that no read ends before its write begins.
-func (c *Checker) checkZones(p *Problem) (r Result, decided bool) {
-	const rewritten = -2
-	at := filled(c.sources, int(p.States), -1) // by state, its zone
-	zones := append(c.zones[:0], zone{math.MinInt64, math.MinInt64, -1, -1, -1})
-	defer func() { c.zones = zones }()
-	at[p.Start] = 0
-	for i := range p.Ops {
-		switch op := &p.Ops[i]; {
-		case op.Kind == Read:
-		case op.Kind != Write:
-			return Result{}, false
-		default:
-			if at[op.B] == -1 {
-				at[op.B] = int32(len(zones))
-			} else {
-				at[op.B] = rewritten
-			}
-			zones = append(zones, zoneOf(op, int32(i)))
-		}
+// join adds an operation to z.
+func (z *zone) join(op *Op, i int32) {
+	if op.Return < z.firstReturn {
+		z.firstReturn, z.first = op.Return, i
 	}
-	for i := range p.Ops {
-		op := &p.Ops[i]
-		if op.Kind != Read {
+	if op.Call > z.lastCall {
+		z.lastCall, z.last = op.Call, i
+	}
+}
+
+// checkZones decides a history in which no value that is needed was written
+// twice, in n log n time (Gibbons and Korach, "Testing Shared Memories"). Swaps
+// then form chains, and a whole chain is one zone. The screen must have passed.
+func (c *Checker) checkZones(p *Problem) (r Result, decided bool) {
+	if !c.chains.link(p) {
+		return Result{}, false
+	}
+	zones := c.zones[:0]
+	defer func() { c.zones = zones }()
+	for head := int32(-1); int(head) < len(p.Ops); head++ {
+		if head >= 0 && p.Ops[head].requires() {
 			continue
 		}
-		if at[op.A] == rewritten {
-			return Result{}, false
+		z, r := c.chains.zone(p, head)
+		if r.Verdict == Illegal {
+			return r, true
 		}
-		z := &zones[at[op.A]]
-		if op.Return < z.firstReturn {
-			z.firstReturn, z.first = op.Return, int32(i)
-		}
-		if op.Call > z.lastCall {
-			z.lastCall, z.last = op.Call, int32(i)
-		}
+		zones = append(zones, z)
+	}
+	if c.chains.loose > 0 {
+		return Result{}, false // swaps that feed one another, and come from nowhere
 	}
 	if a, b, found := clash(zones); found {
 		ops := []int32{a.last, a.first, a.write, b.last, b.first, b.write}

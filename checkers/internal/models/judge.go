@@ -16,6 +16,8 @@ type Finding struct {
 	Kind string
 	Text string  // one sentence
 	Ops  []int32 // the evidence; the first is where it showed
+	// Others is the rest of the evidence, where there is so much that Text only counts it.
+	Others []int32
 }
 
 // Final reports whether f would stand whatever further update the history had.
@@ -157,6 +159,9 @@ func (j *judge) key(key int) Outcome {
 	for _, f := range outcome.Findings {
 		for n, i := range f.Ops {
 			f.Ops[n] = ids[i]
+		}
+		for n, i := range f.Others {
+			f.Others[n] = ids[i]
 		}
 	}
 	return outcome

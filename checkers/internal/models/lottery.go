@@ -47,7 +47,11 @@ func (j *judge) lottery() Outcome {
 			p.Ops = append(p.Ops, engineOp(op, n, linear.Read, ticket, 0))
 		}
 	}
-	return j.registerOutcome(j.engine.Check(p))
+	r := j.engine.Check(p)
+	if r.Reason == linear.TooOften {
+		return j.noOrder(r.Ops) // a count speaks of values, and these states are tickets
+	}
+	return j.registerOutcome(r)
 }
 
 // ticket returns the number of the ticket in a [ticket number], or zero if nobody drew it.

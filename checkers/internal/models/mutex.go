@@ -24,7 +24,7 @@ func (j *judge) mutex() Outcome {
 	switch {
 	case r.Verdict != linear.Illegal:
 		return undecided(r.Verdict)
-	case r.Reason == linear.NoOrder:
+	case r.Reason == linear.NoOrder || r.Reason == linear.TooOften:
 		return j.surplus(r.Ops)
 	case r.Reason != linear.Stale:
 		return fail("not held", r.Ops[:1], "%s, but nobody had acquired it", j.did(r.Ops[0]))
@@ -59,7 +59,8 @@ func (j *judge) surplus(ops []int32) Outcome {
 			kind, other = "not held", acquire
 		}
 		if len(alike)-n > between+1 && first <= ops[0] {
-			return fail(kind, append(ops[:1], alike[n:]...), "%s, which makes %s since %s, but only %s can have come between them",
+			slices.Reverse(alike[n:])
+			return counted(kind, append(ops[:1], alike[n:]...), "%s, which makes %s since %s, but only %s can have come between them",
 				j.did(ops[0]), Count(len(alike)-n, last.F), j.began(first), Count(between, other))
 		}
 	}

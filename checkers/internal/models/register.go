@@ -83,7 +83,7 @@ func (j *judge) registerOutcome(r linear.Result) Outcome {
 	case linear.Refused:
 		return fail("refused cas", r.Ops, "%s, though %s and nothing can have changed it since", j.did(a), j.did(r.Ops[1]))
 	}
-	return j.noOrder(r.Ops)
+	return j.registerConflict(r)
 }
 
 // stale words the sight, by ops[0], of a value that ops[1] had replaced or had seen replaced.

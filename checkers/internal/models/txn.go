@@ -124,8 +124,10 @@ func (j *judge) multiRegister() Outcome {
 		return j.early(r.Ops, "that value for "+Brief(keys.Values[key]))
 	case linear.Stale:
 		return fail("stale read", r.Ops, "%s, but that value of %s was gone when %s", j.did(a), Brief(keys.Values[key]), j.did(r.Ops[1]))
+	case linear.TooOften:
+		return j.tooOften(r, "register "+Brief(keys.Values[key]))
 	}
-	return j.noOrder(r.Ops)
+	return j.txnConflict(r, txns, &keys)
 }
 
 // knowledge is what a transaction has learnt of a register so far.

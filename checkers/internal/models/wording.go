@@ -1,7 +1,6 @@
 package models
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -102,24 +101,6 @@ func (j *judge) did(i int32) string {
 		return text + " at " + j.began(i)
 	}
 	return text + " at " + j.ended(i)
-}
-
-// noOrder words a counterexample that has no simpler story.
-func (j *judge) noOrder(ops []int32) Outcome {
-	const most = 6
-	if len(ops) == 1 {
-		return fail("no order", ops, "%s, which no order of the other operations explains", j.did(ops[0]))
-	}
-	shown := slices.Clone(ops[:min(len(ops), most)])
-	slices.SortFunc(shown, func(a, b int32) int { return cmp.Compare(j.ops[a].Call, j.ops[b].Call) })
-	var clauses []string
-	for _, i := range shown {
-		clauses = append(clauses, fmt.Sprintf("%s %s (%s)", j.who(i), j.deed(i), j.History.Span(j.ids[i])))
-	}
-	if len(ops) > most {
-		clauses = append(clauses, fmt.Sprintf("%d more", len(ops)-most))
-	}
-	return fail("no order", ops, "no order fits these %d operations: %s", len(ops), list(clauses))
 }
 
 // unwritten words the sight of a value that nobody gave. made tells an operation that would have given it.

@@ -1,6 +1,7 @@
 package oracle
 
 import (
+	"cmp"
 	"fmt"
 	"math/rand/v2"
 	"slices"
@@ -15,19 +16,23 @@ type Shape struct {
 	Keys         int // zero is one; in a multi-register history, how many registers there are
 	Values       int // how many there are to choose from; zero makes each unique
 
-	CAS  bool    // a register gets cas as well as reads and writes
-	Puts float64 // the share of a string's changes that are puts
+	Steps int     // the most in a transaction; zero is 3
+	CAS   bool    // a register gets cas as well as reads and writes
+	Puts  float64 // the share of a string's changes that are puts
 	// Info is the share of changes that end indeterminate. Half of those take
 	// effect as usual, a quarter later, and a quarter never.
 	Info float64
 	Fail float64 // the share of operations that fail
 	// Refusals lets a cas that failed say that it found another value, as in a run.
 	Refusals bool
-	// Rare gives one write, nine tenths of the way in, a value that no other has.
-	Rare bool
+
+	Bug Bug
+	// Strikes is the share of its chances that the bug takes. The history may then be legal or
+	// not. If it is zero, the bug strikes once, late, and on values that make the history illegal.
+	Strikes float64
 }
 
-// generator is a correct service and its clients.
+// generator is a service and its clients.
 type generator struct {
 	Shape
 	rng   *rand.Rand
@@ -35,29 +40,46 @@ type generator struct {
 	state []history.Value // by key or register
 	used  int64           // the last unique value
 	late  []int           // the indeterminate operations that have yet to take effect
+	// timedOut is the value of the last indeterminate write that took effect at once.
+	timedOut history.Value
 }
 
-// Generate returns a legal history. At each step a client, chosen at random,
-// moves on: it invokes an operation, or that takes effect, or it returns.
+type client struct {
+	op, stage int
+	struck    bool            // the bug has its chance at this operation
+	before    []history.Value // then, the state when it began
+}
+
+// Generate returns a history, which is legal if there is no Bug. At each step a client,
+// chosen at random, moves on: it invokes an operation, or that takes effect, or it returns.
 func (s Shape) Generate(rng *rand.Rand) *History {
 	s.Keys = max(s.Keys, 1)
 	g := generator{Shape: s, rng: rng, state: make([]history.Value, s.Keys), h: &History{Model: s.Model, Keys: s.Keys, Ops: make([]Op, 0, s.Ops)}}
 	if s.Model == "multi-register" {
-		g.h.Keys = 1
+		g.h.Keys, g.h.Registers = 1, s.Keys
 	}
-	clients := make([]struct{ op, stage int }, s.Clients)
+	clients := make([]client, s.Clients)
+	staged := s.Bug == "" || s.Strikes > 0
 	for now, open := int64(1), 0; len(g.h.Ops) < s.Ops || open > 0; now++ {
 		if len(g.late) > 0 && rng.IntN(8*s.Clients) == 0 {
 			n := rng.IntN(len(g.late))
 			g.apply(&g.h.Ops[g.late[n]])
 			g.late = slices.Delete(g.late, n, n+1)
 		}
+		if !staged && 5*len(g.h.Ops) >= 4*s.Ops {
+			now, staged = g.stage(now), true
+		}
 		n := rng.IntN(s.Clients)
 		switch c := &clients[n]; {
 		case c.stage == 1:
-			g.serve(c.op)
+			if !c.struck || !g.strike(&g.h.Ops[c.op], c.before) {
+				g.serve(c.op)
+			}
 			c.stage = 2
 		case c.stage == 2:
+			if op := &g.h.Ops[c.op]; c.struck && s.Bug == ReadsGoBack && op.F == history.Write && op.ok() {
+				g.apply(op)
+			}
 			g.h.Ops[c.op].Return, c.stage, open = now, 0, open-1
 		case len(g.h.Ops) < s.Ops:
 			op := Op{Client: n, Key: rng.IntN(g.h.Keys)}
@@ -65,12 +87,13 @@ func (s Shape) Generate(rng *rand.Rand) *History {
 			op.F, op.Arg = g.request(&op)
 			c.op, c.stage, open = len(g.h.Ops), 1, open+1
 			g.h.Ops = append(g.h.Ops, op)
+			if c.struck = s.Strikes > 0 && rng.Float64() < s.Strikes; c.struck {
+				c.before = slices.Clone(g.state)
+			}
 		}
 	}
 	return g.h
 }
-
-const rare = 1 << 40
 
 func (g *generator) value() history.Value {
 	if g.Values > 0 {
@@ -118,9 +141,6 @@ func (g *generator) request(op *Op) (string, history.Value) {
 		return history.CAS, history.List(old, g.value())
 	case reads:
 		return history.Read, none
-	case g.Rare && 10*len(g.h.Ops) >= 9*g.Ops:
-		g.Rare = false
-		return history.Write, history.Int(rare)
 	case g.Model == history.RegisterModel:
 		return history.Write, g.value()
 	}
@@ -132,7 +152,7 @@ func (g *generator) request(op *Op) (string, history.Value) {
 }
 
 func (g *generator) transaction() history.Value {
-	steps := make([]history.Value, 1+g.rng.IntN(3))
+	steps := make([]history.Value, 1+g.rng.IntN(cmp.Or(g.Steps, 3)))
 	for i := range steps {
 		key := history.Int(g.rng.Int64N(int64(g.Keys)))
 		if steps[i] = history.List(history.Text(history.Read), key, history.Value{}); g.rng.IntN(2) == 0 {
@@ -146,10 +166,12 @@ func (g *generator) serve(i int) {
 	switch op := &g.h.Ops[i]; {
 	case g.rng.Float64() < g.Fail:
 		op.Outcome = history.Fail
-	case !op.reads() && number(op.Arg) != rare && g.rng.Float64() < g.Info:
+	case !op.reads() && g.rng.Float64() < g.Info:
 		op.Outcome = history.Info
 		if fate := g.rng.IntN(4); fate < 2 {
-			g.apply(op)
+			if g.apply(op); op.F == history.Write {
+				g.timedOut = op.Arg
+			}
 		} else if fate == 2 {
 			g.late = append(g.late, i)
 		}
@@ -180,7 +202,7 @@ func (g *generator) apply(op *Op) (result history.Value, ok bool) {
 		*state = history.List(op.Arg, history.Int(g.rng.Int64N(3)))
 		result = *state
 	case op.F == "txn":
-		result = g.commit(op.Arg)
+		result = commit(op.Arg, g.state)
 	case g.Model == "kv":
 		*state = history.Text(text(*state) + text(op.Arg))
 	case g.Model == "mutex":
@@ -197,12 +219,14 @@ func (g *generator) apply(op *Op) (result history.Value, ok bool) {
 	return result, true
 }
 
-func (g *generator) commit(txn history.Value) history.Value {
+func writes(step history.Value) bool { return text(step.Items()[0]) == history.Write }
+
+func commit(txn history.Value, registers []history.Value) history.Value {
 	steps := slices.Clone(txn.Items())
 	for i, step := range steps {
 		parts := step.Items()
-		register := &g.state[number(parts[1])]
-		if text(parts[0]) == history.Write {
+		register := &registers[number(parts[1])]
+		if writes(step) {
 			*register = parts[2]
 		}
 		steps[i] = history.List(parts[0], parts[1], *register)

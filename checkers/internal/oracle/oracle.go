@@ -34,6 +34,8 @@ type History struct {
 	Model string
 	Keys  int
 	Ops   []Op
+	// Registers is how many a multi-register history has: at most 20.
+	Registers int
 }
 
 // Judge returns the engine's outcome for each key.
@@ -50,7 +52,7 @@ func (h *History) Judge(ctx context.Context, memory int64, jobs int) []models.Ou
 // tired is nil, the check asks it before each step whether to give up.
 func (h *History) Porcupine() func(tired func() bool) porcupine.CheckResult {
 	ops := h.operations(nil)
-	return func(tired func() bool) porcupine.CheckResult { return specs[h.Model].check(spec.exact, ops, tired) }
+	return func(tired func() bool) porcupine.CheckResult { return h.spec().check(spec.exact, ops, tired) }
 }
 
 // Refutes returns Illegal if Porcupine finds no legal order of the operations in
@@ -62,7 +64,7 @@ func (h *History) Refutes(evidence []int32, tired func() bool) porcupine.CheckRe
 		required[i], until = true, max(until, h.Ops[i].Return)
 	}
 	ops := slices.DeleteFunc(h.operations(required), func(op porcupine.Operation) bool { return op.Call > until })
-	return specs[h.Model].check(spec.relaxed, ops, tired)
+	return h.spec().check(spec.relaxed, ops, tired)
 }
 
 // After returns a tired that lets Porcupine take so many steps, on one key.
@@ -75,7 +77,7 @@ func After(steps int) (tired func() bool) {
 
 // Only returns a history of some of h's operations.
 func (h *History) Only(ops []int32) *History {
-	part := &History{Model: h.Model, Keys: h.Keys}
+	part := &History{Model: h.Model, Keys: h.Keys, Registers: h.Registers}
 	for _, i := range ops {
 		part.Ops = append(part.Ops, h.Ops[i])
 	}

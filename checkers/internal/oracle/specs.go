@@ -35,12 +35,18 @@ func specOf[S comparable](start S, step func(S, *Op) (bool, S)) spec {
 	}
 }
 
-// Registers is how many registers a multi-register history can have.
-const Registers = 4
+func (h *History) spec() spec {
+	switch {
+	case h.Registers > 5:
+		return specOf([20]int32{}, stepRegisters)
+	case h.Registers > 0:
+		return specOf([5]int32{}, stepRegisters)
+	}
+	return specs[h.Model]
+}
 
 var specs = map[string]spec{
 	history.RegisterModel: specOf(unset, stepRegister),
-	"multi-register":      specOf([Registers]int64{unset, unset, unset, unset}, stepRegisters),
 	"kv":                  specOf("", stepString),
 	"mutex":               specOf(false, stepMutex),
 	history.LedgerModel:   specOf("", stepLedger),
@@ -142,14 +148,15 @@ func stepRegister(state int64, op *Op) (bool, int64) {
 	return !op.ok(), state
 }
 
-func stepRegisters(state [Registers]int64, op *Op) (bool, [Registers]int64) {
+// stepRegisters keeps each value plus one, so that zero is unset.
+func stepRegisters[S [5]int32 | [20]int32](state S, op *Op) (bool, S) {
 	steps := op.Arg
 	if op.ok() {
 		steps = op.Result
 	}
 	for _, step := range steps.Items() {
-		key, value := number(step.Items()[1]), number(step.Items()[2])
-		if text(step.Items()[0]) == history.Write {
+		key, value := number(step.Items()[1]), int32(number(step.Items()[2])+1)
+		if writes(step) {
 			state[key] = value
 		} else if op.ok() && state[key] != value {
 			return false, state

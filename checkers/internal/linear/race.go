@@ -1,0 +1,152 @@
+package linear
+
+import (
+	"cmp"
+	"math"
+	"slices"
+)
+
+// race decides a problem that a glance has left. No one method suits all
+// histories, so they take turns, with ever more steps:
+//
+//   - the sweep, which can give either verdict;
+//   - the repair, which finds legal orders;
+//   - the count and the deduction, which find most illegal ones in one pass;
+//   - the sweep again, of excerpts around the spots that the repair cannot mend.
+//
+// Turns are counted in steps, so the winner, and with it the counterexample, is always the same.
+type race struct {
+	*Checker
+	p       *Problem
+	explain explainer
+	repair  *repairer // nil if it cannot judge p
+}
+
+// rules is how a check goes. Only tests change it, so that each method meets
+// the small histories that a quicker one would otherwise take from it.
+var rules = struct {
+	turnSteps, turnOpSteps                   int64 // of a first turn, and how many more for each operation
+	excerptOps, excerptOpsInFlight           int
+	mostSteps                                int64 // for a check
+	noGlance, noCount, noDeduction, noRepair bool
+}{turnSteps: 1 << 16, turnOpSteps: 1 << 7, excerptOps: 128, excerptOpsInFlight: 8, mostSteps: math.MaxInt64}
+
+func turn(ops int) int64 { return rules.turnSteps + rules.turnOpSteps*int64(ops) }
+
+// search judges p, whose timeline is built, by the general methods.
+func (c *Checker) search(p *Problem) Result {
+	r := race{Checker: c, p: p, explain: explainer{p: p, timeline: &c.solver.timeline, solver: &c.relaxed, meter: &c.meter}}
+	if len(p.Edges) > 0 {
+		return r.sweep(math.MaxInt64) // it alone knows what an append leaves
+	}
+	if result, decided := r.open(); decided {
+		return result
+	}
+	for steps, turns := turn(len(p.Ops)), 0; c.meter.stop == Legal; steps, turns = 2*steps, turns+1 {
+		if r.repair != nil && r.repair.run(4*steps, true) {
+			return Result{}
+		}
+		if stuck, illegal := r.suspect(steps); illegal {
+			return r.explain.explain(stuck)
+		}
+		const wideTurns = 4 // that the other methods get, where the sweep cannot start
+		if result := r.sweep(steps); result.Verdict != OutOfWork && (result.Verdict != TooWide || turns >= wideTurns) {
+			return result
+		}
+	}
+	return Result{Verdict: c.meter.stop}
+}
+
+// open gives each quick method its one turn. The sweep decides most histories of one object at once, and the repair most of transactions.
+func (r *race) open() (result Result, decided bool) {
+	e := &r.explain
+	if r.p.store == nil {
+		if result = r.sweep(turn(len(r.p.Ops))); result.Verdict != OutOfWork && result.Verdict != TooWide {
+			return result, true
+		}
+		if result = e.count(); result.Verdict == Illegal {
+			return e.explain(result.Count.stuck), true
+		}
+	}
+	if !r.meter.poll(cellBytes*int64(r.p.touches()) - smallSearch) {
+		return Result{Verdict: r.meter.stop}, true
+	}
+	e.prepare()
+	spans := spansOf(&r.solver.timeline)
+	if r.p.store != nil && !rules.noRepair {
+		if r.repair = newRepairer(e.cells, spans, &r.meter); r.repair.run(turn(len(r.p.Ops)), false) {
+			return Result{}, true
+		}
+		for _, op := range r.repair.suspects(2) {
+			size := r.excerptSize()
+			if r.deduce(max(0, int(op)-size/2), int(op)+size/2, nil) {
+				return e.explain(r.lastOf(e.found)), true
+			}
+		}
+	}
+	for first, size := 0, r.excerptSize(); r.meter.stop == Legal && (first == 0 || first+size/2 < len(r.p.Ops)); first += size / 2 {
+		if r.deduce(first, first+size, spans) {
+			return e.explain(r.lastOf(e.found)), true
+		}
+	}
+	if r.p.parts != nil {
+		if result = r.p.parts(); result.Verdict == Illegal {
+			return result, true
+		}
+		r.solver.timeline.build(r.p.Ops)
+	}
+	if !e.cells.partial && !rules.noRepair {
+		r.repair = newRepairer(e.cells, spans, &r.meter)
+	}
+	return Result{}, false
+}
+
+// cellBytes is about what the repair and its cells need for each touch.
+const cellBytes = 128
+
+func (r *race) sweep(steps int64) Result {
+	verdict, stuck := OutOfWork, int32(0)
+	r.meter.within(steps, func() { verdict, stuck = r.solver.solve(r.p, &r.meter, r.explain.refute) })
+	if verdict != Illegal {
+		return Result{Verdict: verdict}
+	}
+	return r.explain.explain(stuck)
+}
+
+// suspect tests excerpts around a few of the operations that the repair has found hardest.
+func (r *race) suspect(steps int64) (stuck int32, illegal bool) {
+	if r.repair == nil {
+		return 0, false
+	}
+	suspects := r.repair.suspects(4)
+	for _, op := range suspects {
+		if stuck = r.explain.beyond(op); r.explain.refute(stuck, steps/int64(len(suspects))) {
+			return stuck, true
+		}
+	}
+	return 0, false
+}
+
+// excerptSize is how many operations the deducer takes at once: several times as many as are in flight.
+func (r *race) excerptSize() int {
+	return min(max(rules.excerptOps, rules.excerptOpsInFlight*int(r.solver.timeline.width)), mostNodes/4)
+}
+
+// deduce reports whether the operations from first up to last are illegal. If not, it narrows any spans by what it has learnt.
+func (r *race) deduce(first, last int, spans []span) bool {
+	e := &r.explain
+	switch x := e.stretch(first, min(last, len(r.p.Ops))); {
+	case len(x.core) == 0 || rules.noDeduction:
+	case e.deducer.refutes(x):
+		e.found = x
+		return true
+	case spans != nil:
+		e.deducer.narrow(spans)
+	}
+	return false
+}
+
+// lastOf returns the operation of x's core that ends last.
+func (r *race) lastOf(x excerpt) int32 {
+	return slices.MaxFunc(x.core, func(a, b int32) int { return cmp.Compare(r.p.Ops[a].Return, r.p.Ops[b].Return) })
+}
