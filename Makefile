@@ -40,6 +40,8 @@ FUZZTIME ?= 2m
 fuzz:
 	go test ./internal/formats/jepsen -run '^$$' -fuzz '^FuzzRead$$' -fuzztime $(FUZZTIME)
 	go test ./internal/formats/jepsen -run '^$$' -fuzz '^FuzzValue$$' -fuzztime $(FUZZTIME)
+	go test ./internal/formats/jepsen -run '^$$' -fuzz '^FuzzNumber$$' -fuzztime $(FUZZTIME)
+	go test ./internal/formats/jepsen -run '^$$' -fuzz '^FuzzPairs$$' -fuzztime $(FUZZTIME)
 	go test ./checkers -run '^$$' -fuzz '^FuzzJudgeFile$$' -fuzztime $(FUZZTIME)
 
 VERSION ?= 0.1.0

@@ -41,6 +41,9 @@ func Interpret(ctx context.Context, file *jepsen.File, options Options) (*Histor
 	if options.Model == nil {
 		return nil, errors.New("give --model: " + fitting(ctx, file))
 	}
+	if err := file.CheckValues(options.needs); err != nil {
+		return nil, err
+	}
 	h, err := settle(ctx, file, options)
 	if bad := new(*jepsen.Error); errors.As(err, bad) && (*bad).Line > 0 {
 		(*bad).Cause += "; " + fitting(ctx, file)
@@ -54,6 +57,12 @@ func Interpret(ctx context.Context, file *jepsen.File, options Options) (*Histor
 		return nil, err
 	}
 	return h, nil
+}
+
+// needs reports whether the argument and the result of a function matter to the model.
+func (o Options) needs(name string) (argument, result bool) {
+	f := o.Model.Function(name)
+	return f.Argument, f.Name != "" && !f.Repeats && o.Model.Name != "mutex"
 }
 
 // settle returns the reading that fits file. Where both do, a read that is

@@ -69,7 +69,7 @@ func (p *parser) edn(keep bool) (history.Value, error) {
 	if err != nil || !keep {
 		return history.Value{}, err
 	}
-	return p.atom(word), nil
+	return p.atom(word)
 }
 
 // inner takes a value that a mark stands before. Marks count as nesting, since they can be chained.
@@ -82,19 +82,19 @@ func (p *parser) inner(keep bool) (history.Value, error) {
 	return v, err
 }
 
-func (p *parser) atom(word []byte) history.Value {
+func (p *parser) atom(word []byte) (history.Value, error) {
 	if n, ok := smallInt(word); ok {
-		return history.Int(n)
+		return history.Int(n), nil
 	}
 	switch {
-	case len(word) == 3 && bytes.EqualFold(word, []byte("nil")):
-		return history.Value{}
-	case isDigit(word[0]), len(word) > 1 && (word[0] == '-' || word[0] == '+') && isDigit(word[1]):
+	case is(word, "nil"):
+		return history.Value{}, nil
+	case isNumeric(word):
 		return p.number(word)
 	case word[0] == ':' && p.asJSON:
-		return p.kept(history.Text, string(word[1:]))
+		return p.kept(history.Text, string(word[1:])), nil
 	}
-	return p.kept(history.Literal, string(word))
+	return p.kept(history.Literal, string(word)), nil
 }
 
 // elements takes a collection's items, and returns how many there are.
@@ -234,7 +234,7 @@ func (p *parser) ednEntry(e *entry) error {
 		if err != nil {
 			return err
 		}
-		if err := p.field(e, key, (*parser).ednName, (*parser).edn); err != nil {
+		if err := p.field(e, key); err != nil {
 			return err
 		}
 	}

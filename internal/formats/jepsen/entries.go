@@ -3,84 +3,10 @@ package jepsen
 import (
 	"bytes"
 	"errors"
-	"fmt"
-	"math"
 	"regexp"
-
-	"github.com/shakedown-testbed/shakedown/history"
 )
 
-// entry is one invocation or completion. Its names point into the input, and are nil if they are absent.
-type entry struct {
-	process, kind, f  []byte
-	value, key        history.Value
-	time              int64
-	unanswered, final bool  // see Op
-	seen              uint8 // a bit for each of the fields
-}
-
-var fields = [...]string{"process", "type", "f", "value", "key", "time", "final?", "final"}
-
-// unstated stands for a time that an entry lacks.
-const unstated = math.MinInt64
-
 var errUnclosed = errors.New("this entry is not closed before the next one begins: a quote or a bracket is missing")
-
-// bare returns a name without a keyword's colon or blanks around it.
-func bare(name []byte) []byte {
-	return bytes.TrimPrefix(bytes.TrimSpace(name), []byte(":"))
-}
-
-// is reports whether name is word, which is in lower case, in any letter case.
-func is(name []byte, word string) bool {
-	if len(name) != len(word) {
-		return false
-	}
-	for i, c := range name {
-		if c != word[i] && (!isLetter(c) || c|0x20 != word[i]) {
-			return false
-		}
-	}
-	return true
-}
-
-// field takes the value that follows a key, by the two rules of a grammar.
-func (p *parser) field(e *entry, key []byte, name func(*parser) ([]byte, error), value func(*parser, bool) (history.Value, error)) (err error) {
-	key = bare(key)
-	n := 0
-	for n < len(fields) && !is(key, fields[n]) {
-		n++
-	}
-	if n < 5 && e.seen&(1<<n) != 0 {
-		return fmt.Errorf("this entry has %s twice: is a quote or a bracket missing?", fields[n])
-	}
-	e.seen |= 1 << n
-	switch n {
-	case 0:
-		e.process, err = name(p)
-	case 1:
-		e.kind, err = name(p)
-	case 2:
-		e.f, err = name(p)
-	case 3:
-		e.value, err = value(p, true)
-	case 4:
-		e.key, err = value(p, true)
-	case 5:
-		var v history.Value
-		v, err = value(p, true)
-		if t, ok := v.AsInt(); ok {
-			e.time = t
-		}
-	case 6, 7:
-		var word []byte
-		word, err = name(p)
-		e.final = is(word, "true")
-	default:
-		_, err = value(p, false)
-	}
-	return err
-}
 
 // readEntries reads maps, bare or in one collection.
 func (r *reader) readEntries() error {
@@ -99,7 +25,7 @@ func (r *reader) readEntries() error {
 		r.in.consume(1)
 		closer = 0
 		if _, err = r.next(); err == nil {
-			return errorAt(r.in.line, "there is more after the history's closing bracket: give one history to a file")
+			return errorAt(r.in.line, "there is more after the history's closing bracket: %s", oneHistory)
 		}
 	}
 	if !errors.Is(err, errShort) {
@@ -182,7 +108,7 @@ func (r *reader) next() (c byte, err error) {
 func (r *reader) readEntry() error {
 	e := &r.entry
 	err := r.attempt(func(p *parser) error {
-		if *e = (entry{time: unstated}); p.asJSON {
+		if e.reset(); p.asJSON {
 			return p.jsonEntry(e)
 		}
 		return p.ednEntry(e)

@@ -75,7 +75,8 @@ type File struct {
 	Unended int32
 	Bytes   int64 // about how much memory all this takes
 
-	times [][2]int64 // of each operation's entries, or nil if the file has none
+	functions []*function
+	times     [][2]int64 // of each operation's entries, or nil if the file has none
 }
 
 // Times returns the time fields of an operation's entries, if they have them.
@@ -109,7 +110,7 @@ func Read(ctx context.Context, r io.Reader, memory int64) (*File, error) {
 	if err != nil {
 		return nil, err
 	}
-	rd := &reader{in: in, memory: memory, names: map[string]string{}}
+	rd := &reader{in: in, memory: memory}
 	rd.restart(sniff(in.rest()))
 	if rd.file.Format == Columns {
 		err = rd.readLines()
@@ -125,6 +126,11 @@ func Read(ctx context.Context, r io.Reader, memory int64) (*File, error) {
 		return nil, &Error{Cause: "the history is empty"}
 	case in.cut && len(rd.file.Warnings) == 0:
 		rd.warnCut(in.line)
+	}
+	for _, warning := range []string{rd.order.warning(), rd.reuse} {
+		if warning != "" {
+			rd.file.Warnings = append(rd.file.Warnings, warning)
+		}
 	}
 	return rd.file, nil
 }

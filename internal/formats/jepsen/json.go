@@ -59,7 +59,7 @@ func (p *parser) json(keep bool) (history.Value, error) {
 	if !keep {
 		return history.Value{}, nil
 	}
-	return p.atom(word), nil
+	return p.atom(word)
 }
 
 func (p *parser) jsonItem(keep bool) error {
@@ -122,7 +122,7 @@ func (p *parser) jsonEntry(e *entry) error {
 	if p.src[p.pos] != '{' {
 		return p.unexpected("the { of an entry")
 	}
-	return p.object(func(key []byte) error { return p.field(e, resolved(key), (*parser).jsonName, (*parser).json) })
+	return p.object(func(key []byte) error { return p.field(e, resolved(key)) })
 }
 
 // jsonName takes a value, and returns its text.

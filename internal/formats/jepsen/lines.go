@@ -3,6 +3,7 @@ package jepsen
 import (
 	"bytes"
 	"errors"
+	"regexp"
 	"slices"
 	"unicode"
 
@@ -18,6 +19,7 @@ type lineReader struct {
 	prefix    []byte // of the last logged operation
 	valueless bool   // a whole line has had no value
 	spills    bool   // the last entry may have an error
+	between   int32  // the first line after an entry on which Jepsen says that a run starts or ends
 }
 
 func (r *reader) readLines() error {
@@ -61,6 +63,9 @@ func (r *lineReader) take(line []byte, whole bool) error {
 		if !whole && (bytes.HasPrefix(r.prefix, line) || bytes.HasPrefix(line, r.prefix)) {
 			r.warnCut(r.in.line)
 		}
+		if r.between == 0 && len(r.file.Ops) > 0 && runBoundary.Match(line) {
+			r.between = r.in.line
+		}
 	case r.fault == nil:
 		r.fault = r.columns(line, whole)
 		if !errors.As(r.fault, new(*Error)) {
@@ -68,12 +73,15 @@ func (r *lineReader) take(line []byte, whole bool) error {
 		}
 		// An error that Jepsen printed over several lines is no operation.
 		process, rest := column(line)
-		if kind, _ := column(rest); r.spills && !isProcess(process) && !isKind(kind) {
+		if kind, _ := column(rest); r.spills && !isProcess(process) && !isKind(kind) && !isHeader(process, kind) {
 			r.fault = nil
 		}
 	}
 	return nil
 }
+
+// runBoundary matches what Jepsen logs before a run's first operation, or after its last.
+var runBoundary = regexp.MustCompile(`jepsen\.(core|util):?\s+(-\s+)?(Running test(:|\s*$)|Relative time begins now|Run complete|Analysis (complete|invalid)|Everything looks good)`)
 
 // column cuts off the first column.
 func column(line []byte) (column, rest []byte) {
@@ -89,7 +97,11 @@ func isProcess(column []byte) bool {
 		return false
 	}
 	_, isNumber := smallInt(column)
-	return isNumber || isNemesis(bare(column))
+	return isNumber || allDigits(string(column)) || isNemesis(bare(column))
+}
+
+func isHeader(first, second []byte) bool {
+	return is(bare(first), "process") && is(bare(second), "type")
 }
 
 func isKind(column []byte) bool {
@@ -122,12 +134,15 @@ func logged(line []byte) (columns []byte, ok bool) {
 // columns reads process, type, function and value, and ignores the error that may follow.
 func (r *lineReader) columns(line []byte, whole bool) error {
 	e := &r.entry
-	*e = entry{time: unstated}
+	e.reset()
 	process, rest := column(line)
 	kind, rest := column(rest)
 	f, rest := column(rest)
-	if r.last.Entry == 0 && is(bare(process), "process") && is(bare(kind), "type") {
-		return nil // a header
+	if isHeader(process, kind) {
+		if r.last.Entry > 0 {
+			return errorAt(r.in.line, "the header stands here again, so a second history seems to start: %s", oneHistory)
+		}
+		return nil
 	}
 	err := r.value(process, kind, f, rest)
 	hasValue := len(bytes.TrimSpace(rest)) > 0
@@ -145,7 +160,12 @@ func (r *lineReader) columns(line []byte, whole bool) error {
 		return err
 	}
 	outcome, _ := outcomeOf(bare(kind))
-	r.valueless = r.valueless || !hasValue
+	if r.valueless = r.valueless || !hasValue; hasValue {
+		e.seen = 1 << valueField
+	}
+	if outcome == history.Pending && r.between > 0 {
+		return errorAt(r.in.line, "this operation belongs to a second run, since line %d ends the first or starts another: split the log there, and %s", r.between, oneHistory)
+	}
 	r.spills = outcome == history.Fail || outcome == history.Info
 	return r.add(e)
 }
@@ -162,12 +182,15 @@ func (r *lineReader) value(process, kind, f, rest []byte) error {
 		return errorAt(r.in.line, "this line has no function")
 	}
 	e := &r.entry
-	e.process, e.kind, e.f = process, kind, f
+	e.kind, e.f = kind, f
 	r.point(rest, true)
+	var err error
+	if e.process, err = r.parser.processName(process); err != nil {
+		return errorAt(r.in.line, "%v", err)
+	}
 	if outcome == history.Fail || isNemesis(bare(process)) || len(bytes.TrimSpace(rest)) == 0 {
 		return nil
 	}
-	var err error
 	switch e.value, err = r.parser.edn(true); {
 	case errors.Is(err, ErrMemory) || r.in.ctx.Err() != nil:
 		return errors.Join(err, r.in.ctx.Err())

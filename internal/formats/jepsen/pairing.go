@@ -20,12 +20,23 @@ type reader struct {
 	file      *File
 	last      Place
 	processes map[string]int32
-	open      []int32           // by process: its operation with no completion yet, or -1
-	names     map[string]string // functions, by their spelling
+	open      []flight             // by process
+	names     map[string]*function // by their spelling
+	order     order
+	reuse     string // a warning of the first process that goes on after an info
+}
+
+// flight is a process's operation that has no completion yet.
+type flight struct {
+	f  *function // nil if there is none
+	op int32
+	// crashed is the line of the process's last completion, if that was an info.
+	crashed int32
 }
 
 func (r *reader) restart(format Format) {
 	r.file, r.last, r.processes, r.open = &File{Format: format}, Place{}, map[string]int32{}, nil
+	r.names, r.order, r.reuse = map[string]*function{}, order{}, ""
 	r.parser = parser{asJSON: format == JSON, check: r.check}
 }
 
@@ -79,6 +90,7 @@ func (r *reader) add(e *entry) error {
 	r.last = Place{r.last.Entry + 1, line}
 	e.process, e.kind, e.f = bare(e.process), bare(e.kind), bare(e.f)
 	outcome, known := outcomeOf(e.kind)
+	r.order.count(e, line)
 	switch {
 	case isNemesis(e.process):
 		return nil
@@ -90,29 +102,41 @@ func (r *reader) add(e *entry) error {
 		return unknownType(line, e.kind)
 	}
 	r.file.Bytes += r.parser.bytes
-	if outcome == history.Pending {
-		return r.invoke(e, r.process(e.process))
+	process := r.process(e.process)
+	if outcome == history.Info && r.open[process].f == nil {
+		r.noteInfo(e)
+		return nil
 	}
-	return r.complete(e, r.process(e.process), outcome)
+	if err := r.order.follow(e, process, outcome, line); err != nil {
+		return err
+	}
+	if outcome == history.Pending {
+		return r.invoke(e, process)
+	}
+	return r.complete(e, process, outcome)
 }
 
 func (r *reader) process(name []byte) int32 {
 	n, ok := r.processes[string(name)]
 	if !ok {
 		n = int32(len(r.open))
-		r.file.Processes, r.open = append(r.file.Processes, string(name)), append(r.open, -1)
+		r.file.Processes, r.open = append(r.file.Processes, string(name)), append(r.open, flight{})
 		r.processes[r.file.Processes[n]] = n
 		r.file.Bytes += 96 + int64(len(name))
 	}
 	return n
 }
 
-func (r *reader) function(spelling []byte) string {
-	f, ok := r.names[string(spelling)]
-	if !ok {
-		f = strings.ToLower(string(spelling))
-		r.names[string(spelling)] = f
-		r.file.Bytes += 96 + 2*int64(len(f))
+func (r *reader) function(spelling []byte) *function {
+	f := r.names[string(spelling)]
+	if f == nil {
+		name := strings.ToLower(string(spelling))
+		if f = r.names[name]; f == nil {
+			f = &function{name: name}
+			r.file.functions = append(r.file.functions, f)
+		}
+		r.names[name], r.names[string(spelling)] = f, f
+		r.file.Bytes += 256 + 2*int64(len(name))
 	}
 	return f
 }
@@ -121,12 +145,20 @@ func (r *reader) invoke(e *entry, process int32) error {
 	if absent(e.f) {
 		return errorAt(r.last.Line, "this invocation has no function f")
 	}
-	if open := r.open[process]; open >= 0 {
+	open := &r.open[process]
+	if open.f != nil {
 		return errorAt(r.last.Line, "process %.40s invokes an operation while its last, of line %d, has no completion: a process does one thing at a time",
-			e.process, r.file.Ops[open].Began.Line)
+			e.process, r.file.Ops[open.op].Began.Line)
 	}
-	r.open[process] = int32(len(r.file.Ops))
-	r.file.Ops = append(r.file.Ops, Op{F: r.function(e.f), Value: e.value, Key: e.key, Began: r.last, Process: process, Final: e.final})
+	// Only Jepsen writes lines, and they have no index or time by which to tell a second history.
+	if open.crashed > 0 && r.reuse == "" && (r.file.Format == Log || r.file.Format == Columns) {
+		r.reuse = fmt.Sprintf("process %.40s goes on at line %d after its info of line %d, which Jepsen never does within a run: %s",
+			e.process, r.last.Line, open.crashed, oneHistory)
+	}
+	f := r.function(e.f)
+	f.observe(e, history.Pending, r.last.Line)
+	*open = flight{f: f, op: int32(len(r.file.Ops))}
+	r.file.Ops = append(r.file.Ops, Op{F: f.name, Value: e.value, Key: e.key, Began: r.last, Process: process, Final: e.final})
 	if e.time != unstated {
 		for len(r.file.times) < len(r.file.Ops)-1 {
 			r.file.times = append(r.file.times, [2]int64{unstated, unstated})
@@ -137,25 +169,30 @@ func (r *reader) invoke(e *entry, process int32) error {
 	return nil
 }
 
+func (r *reader) noteInfo(e *entry) {
+	if len(r.file.Notes) == 0 {
+		r.file.Notes = []string{fmt.Sprintf("The info of process %.40s on line %d has no invocation, so it is skipped, as are any others.", e.process, r.last.Line)}
+	}
+}
+
 func (r *reader) complete(e *entry, process int32, outcome history.Outcome) error {
-	if r.open[process] < 0 && outcome == history.Info {
-		if len(r.file.Notes) == 0 {
-			r.file.Notes = []string{fmt.Sprintf("The info of process %.40s on line %d has no invocation, so it is skipped, as are any others.", e.process, r.last.Line)}
-		}
-		return nil
+	open := &r.open[process]
+	if open.f == nil {
+		return errorAt(r.last.Line, "this %s of process %.40s is a completion with no invocation: is an earlier entry missing, or are the entries out of order?",
+			bytes.ToLower(e.kind), e.process)
 	}
-	if r.open[process] < 0 {
-		return errorAt(r.last.Line, "this %s of process %.40s is a completion with no invocation: is an earlier entry missing?", bytes.ToLower(e.kind), e.process)
-	}
-	op := &r.file.Ops[r.open[process]]
-	if !absent(e.f) && r.function(e.f) != op.F {
+	op := &r.file.Ops[open.op]
+	if string(e.f) != op.F && !absent(e.f) && r.function(e.f) != open.f {
 		return errorAt(r.last.Line, "process %.40s completes %.40q, but on line %d it invoked %.40q", e.process, e.f, op.Began.Line, op.F)
 	}
-	if n := int(r.open[process]); n < len(r.file.times) {
-		r.file.times[n][1] = e.time
+	if int(open.op) < len(r.file.times) {
+		r.file.times[open.op][1] = e.time
 	}
-	op.Final = op.Final || e.final
-	r.open[process], op.Ended, op.Outcome = -1, r.last, outcome
+	open.f.observe(e, outcome, r.last.Line)
+	if *open = (flight{}); outcome == history.Info {
+		open.crashed = r.last.Line
+	}
+	op.Ended, op.Outcome, op.Final = r.last, outcome, op.Final || e.final
 	if op.Key.IsNil() {
 		op.Key = e.key
 	}

@@ -176,45 +176,6 @@ func codeUnit(b []byte) (rune, bool) {
 	return rune(n), err == nil
 }
 
-// smallInt reads an integer of up to 18 digits.
-func smallInt(word []byte) (int64, bool) {
-	digits := word
-	if word[0] == '-' || word[0] == '+' {
-		digits = word[1:]
-	}
-	if len(digits) == 0 || len(digits) > 18 {
-		return 0, false
-	}
-	var n int64
-	for _, c := range digits {
-		if !isDigit(c) {
-			return 0, false
-		}
-		n = 10*n + int64(c-'0')
-	}
-	if word[0] == '-' {
-		n = -n
-	}
-	return n, true
-}
-
-// number gives equal numbers one spelling. It never rounds, which could make two values one.
-func (p *parser) number(word []byte) history.Value {
-	text := strings.TrimPrefix(strings.TrimSuffix(string(word), "N"), "+")
-	if whole, fraction, ok := strings.Cut(text, "."); ok && strings.Trim(fraction, "0123456789") == "" {
-		switch fraction = strings.TrimRight(fraction, "0"); {
-		case fraction == "" && p.asJSON:
-			text = whole
-		default:
-			text = whole + "." + cmp.Or(fraction, "0")
-		}
-	}
-	if n, err := strconv.ParseInt(text, 10, 64); err == nil {
-		return history.Int(n)
-	}
-	return p.kept(history.Literal, cmp.Or(text, string(word)))
-}
-
 // push adds an item to the innermost open collection.
 func (p *parser) push(v history.Value) error {
 	p.items, p.bytes = append(p.items, v), p.bytes+valueBytes
