@@ -66,20 +66,43 @@ func momentsOf(h *history.History) []moment {
 			moments = append(moments, moment{at: max(op.Invoked, op.Completed), ends: true, op: op})
 		}
 	}
-	for i := range h.Windows {
-		w := &h.Windows[i]
-		if moments = append(moments, moment{at: w.Asked, window: w}); !w.Open {
-			moments = append(moments, moment{at: w.Ended, ends: true, window: w})
-		}
-	}
+	moments = append(moments, faultMoments(h.Windows)...)
 	// Operations that share an instant are concurrent, so invocations go first.
 	rank := map[bool]int{true: 1}
 	slices.SortStableFunc(moments, func(a, b moment) int {
 		if a.at != b.at {
 			return cmp.Compare(a.at, b.at)
 		}
-		return rank[a.ends] - rank[b.ends]
+		return rank[a.ends && a.op != nil] - rank[b.ends && b.op != nil]
 	})
+	return moments
+}
+
+// faultMoments gives each start and each stop two entries, one as it is asked for and one as it is done.
+// Jepsen's nemesis does one thing at a time and its plots take the entries two by two, so a step that
+// overlaps the next is cut short.
+func faultMoments(windows []history.Window) []moment {
+	var steps [][2]moment
+	for i := range windows {
+		w := &windows[i]
+		landed := w.Asked
+		if w.Began != history.Forever {
+			landed = max(landed, w.Began)
+		}
+		steps = append(steps, [2]moment{{at: w.Asked, window: w}, {at: landed, window: w}})
+		if !w.Open {
+			lifted := max(w.Asked, min(w.Lifted, w.Ended))
+			steps = append(steps, [2]moment{{at: lifted, ends: true, window: w}, {at: max(lifted, w.Ended), ends: true, window: w}})
+		}
+	}
+	slices.SortStableFunc(steps, func(a, b [2]moment) int { return cmp.Compare(a[0].at, b[0].at) })
+	var moments []moment
+	for i, step := range steps {
+		if i+1 < len(steps) {
+			step[1].at = min(step[1].at, steps[i+1][0].at)
+		}
+		moments = append(moments, step[:]...)
+	}
 	return moments
 }
 
