@@ -52,6 +52,19 @@ var replyStories = []story{
 	{"queue", "enqueue 10 -> 11; drain -> [10]", "h:2: the enqueue of 10"},
 	{"ledger", "append 10 -> 0; append 20 -> 1; read -> [10 20]", "pass"},
 	{"ledger", "append 10 -> 11; read -> [10]", "h:2: the append of 10"},
+	{"g-set", "add 10; add 20 -> 30; read -> [10 20]", "h:4: the add of 20"},
+	{"broadcast", "broadcast 10 -> 30; read -> [10]", "h:2: the broadcast of 10"},
+	{"fifo-queue", "enqueue 10 -> 11; dequeue -> 10", "h:2: the enqueue of 10"},
+	{"echo", `echo nil -> "a"`, "fail"},
+
+	{"register", "write true -> false; read -> true", "h:2: the write of true"},
+	{"register unkeyed", "write [1 2] -> [1 2 3]; read -> [1 2]", "h:2: the write of [1 2]"},
+	{"register", `write 1; write 2 -> "2"; read -> 2`, `[] ["the write of 2 at line 3 is completed with \"2\", though others repeat`},
+	{"register", "write [:a 1]; write [:a 2] -> 7; read [:a nil] -> [:a 2]", "is completed with 7, though others repeat"},
+	{"register", "write 1 -> {:version 4}; read -> 1", `["The write of 1 at line 1 is completed with {:version 4}: such a reply is not judged."] []`},
+	{"multi-register", "0 invoke txn [[:w :x 1]]; 0 info txn [[:w :x 2]]; txn [[:r :x 2]]", "the verdict is fail by the invocations but pass"},
+	{"multi-register", "0 invoke txn [[:w :x 1]]; 0 info txn [[:w :x 2]]; txn [[:r :x 1]]", "the invocations are believed"},
+	{"kafka", `0 invoke send [[:send "a" 1]]; 0 info send [[:send "a" 2]]; poll [[:poll]] -> [[:poll {"a" [[0 2]]}]]`, "the verdict is fail by the invocations but pass"},
 }
 
 var indeterminateStories = []story{
@@ -79,6 +92,14 @@ var indeterminateStories = []story{
 	{"multi-register", "0 invoke txn nil; 0 info txn [[:w :x 1]]; txn [[:r :x nil]] -> [[:r :x 1]]", "pass"},
 	{"multi-register", "0 invoke txn [[:w :x nil]]; 0 info txn [[:w :x 1]]; txn [[:r :x nil]] -> [[:r :x 1]]", "pass"},
 	{"multi-register", "0 invoke txn nil; txn [[:r :x nil]] -> [[:r :x 1]]", "unknown"},
+	{"set", "add 1; 0 invoke add nil; read -> [1 1]", "fail"},
+	{"queue", "enqueue 1; 0 invoke enqueue nil; drain -> [1 1]", "unknown"},
+	{"fifo-queue", "0 invoke enqueue nil; 0 info enqueue 7; enqueue 1; drain -> [7 1]", "pass"},
+	{"broadcast", "broadcast 1; 0 invoke broadcast nil; 0 info broadcast 7; read -> [1 7]", silent},
+	{"echo", "echo 1; 0 invoke echo nil; 0 info echo nil", "fail"},
+	{"kafka", `0 invoke send nil; 0 info send [[:send "a" 2]]; poll [[:poll]] -> [[:poll {"a" [[0 2]]}]]`, "pass"},
+	{"kafka", `0 invoke send nil; poll [[:poll]] -> [[:poll {"a" [[0 2]]}]]`, "unknown"},
+	{"kafka", `0 invoke send nil; 1 invoke assign nil; send [[:send "a" 1]] -> [[:send "a" [0 1]]]; poll [[:poll]] -> [[:poll {}]]`, "fail"},
 }
 
 var earnedStories = []story{
@@ -86,7 +107,7 @@ var earnedStories = []story{
 	{"register", "write 1; 0 invoke read; 0 info read", "unknown: No read or cas succeeded, so the history proves nothing: the only read had no definite outcome."},
 	{"register", "0 invoke write 1; 0 fail write 1", "unknown: No operation succeeded, so the history proves nothing. The only write failed."},
 	{"register", "write 1; write 2", "unknown: The history has no read or cas"},
-	{"register", "read -> nil; write 1", "unknown: The history proves nothing, as no successful read or cas came after a successful write or cas."},
+	{"register", "read -> nil; write 1", "unknown: The history proves nothing, as no successful read or cas came after a successful write or cas that changed the value."},
 	{"register", "0 invoke read; write 1; 0 ok read nil", "unknown"},
 	{"register", "0 invoke read; write 1; 0 ok read 1", "pass"},
 	{"register", "0 invoke write 1; read -> nil", "unknown"},
@@ -97,7 +118,7 @@ var earnedStories = []story{
 	{"register", "write [:a 1]; read [:b nil] -> [:b nil]", "on any one key"},
 	{"register", "write [:a 1]; write [:b 1]; read [:b nil] -> [:b 1]", `pass: 3 successful operations on 2 keys fit a legal order. ["On 1 of 2 keys, such as :a, no successful read`},
 	{"register", "write 1; 0 invoke cas [1 2]; 0 fail cas [1 2]; read -> 1", `pass: 2 successful operations fit a legal order. [] ["no cas succeeded`},
-	{"multi-register", "txn [[:w :x 1]]; txn [[:w :x 2]]", "unknown: The history proves nothing, as no txn read a register after a write of it had succeeded."},
+	{"multi-register", "txn [[:w :x 1]]; txn [[:w :x 2]]", "unknown: The history proves nothing, as no txn read a register after a successful write had changed it."},
 	{"multi-register", "txn [[:r :x nil]]; 0 invoke txn [[:w :x 1]]; 0 fail txn; txn [[:r :x nil]]", "unknown"},
 	{"multi-register", "txn [[:w :x 1]]; txn [[:r :y nil]]", "unknown"},
 	{"multi-register", "txn [[:w :x 1]]; txn [[:r :x nil]] -> nil", "unknown"},
@@ -112,11 +133,35 @@ var earnedStories = []story{
 	{"queue", "0 invoke enqueue 1; 0 fail enqueue 1; drain -> []", "unknown: No enqueue succeeded"},
 	{"ledger", "read -> []; append 1", "unknown"},
 	{"lottery", "0 invoke draw 1; read -> nil", "unknown: No draw succeeded"},
+	{"set-full", "0 invoke add 1; read -> []", "unknown: No add succeeded"},
+	{"g-set", "add 1; 0 invoke read; 0 fail read", "unknown: No read succeeded"},
+	{"broadcast", "0 invoke broadcast 1; read -> []", "unknown: No broadcast succeeded"},
+	{"g-counter", "0 invoke add 1; read -> 0", "unknown: No add succeeded"},
+	{"pn-counter", "add -1; 0 invoke read", "unknown: No read succeeded"},
+	{"total-queue", "0 invoke enqueue 1; drain -> []", "unknown: No enqueue succeeded"},
+	{"fifo-queue", "enqueue 1; 0 invoke dequeue; 0 fail dequeue", "unknown: No dequeue or drain succeeded"},
+	{"fifo-queue", "dequeue -> nil; enqueue 1", "unknown"},
+	{"fifo-queue", "0 invoke enqueue [:a 1]; dequeue [:a nil]; enqueue [:b 1]", "on any one key"},
+	{"unique-ids", "0 invoke generate; 0 fail generate", "The only generate failed."},
+	{"unique-ids", "generate -> 1", "unknown"},
+	{"echo", "0 invoke echo 1", "unknown"},
+	{"kafka", `0 invoke send [[:send "a" 1]]; poll [[:poll]] -> [[:poll {}]]`, "unknown: No send succeeded"},
+
+	// An update that changes nothing cannot be missed.
+	{"register", "write nil; read -> nil", "unknown"},
+	{"register 3", "write 3; cas [3 3]; read -> 3", "unknown"},
+	{"multi-register {:x 1}", "txn [[:w :x 1]]; txn [[:r :x 1]]", "unknown"},
+	{"kv", `append [1 ""]; put [1 ""]; get [1 nil] -> [1 ""]`, "unknown"},
+	{"counter", "add 0; read -> 0", "unknown"},
+	{"counter", "add 1; add -1; read -> 0", "pass"},
+	{"set", "add 0; read -> [0]", "pass"},
 }
 
 var startStories = []story{
 	{"register", "write [1 5]; read -> [1 5]", `pass: 2 successful operations fit a legal order. ["Each value may also be [key value].`},
 	{"register", "write [1 5]; read -> [1 6]", "fail"},
+	{"register", "write [1 5]; write [2 5]; read [1 nil] -> [1 5]; write [nil 1]; read [nil nil] -> [nil 2]", "fail: On key nil"},
+	{"register", "write [1 5]; write [nil 1]; read [1 nil] -> [1 5]", "pass"},
 	{"register", "write [1 5]; write [2 6]; read -> [1 5]", "give --keyed if it is (the verdict is then pass), or else --keyed=false (fail)"},
 
 	{"multi-register {:x 1, :y 2}", "txn [[:r :x nil] [:r :y nil] [:r :z nil] [:w :x 3]] -> [[:r :x 1] [:r :y 2] [:r :z nil] [:w :x 3]]; txn [[:r :x 3] [:r :y 2]]", "pass"},
@@ -148,6 +193,9 @@ var adviceStories = []story{
 	{"multi-register", "txn [[:read :x 0] [:read :y 5] [:write :x 1]]; txn [[:read :x 1]]", "With --initial '{:x 0, :y 5}', this"},
 	{"kv", `append [1 "a"]; append [1 "b"]; get [1 nil] -> [1 "xab"]`, `With --initial '\"x\"', this`},
 	{"counter", "add 1; read -> 101; add 2; read -> 103", "With --initial 100, this"},
+	{"queue", "enqueue 1; dequeue -> 1; drain -> [1]", "With --model total-queue, this"},
+	{"fifo-queue", "enqueue 1; enqueue 2; drain -> [2 1]", "With --model queue, this"},
+	{"set", "add 1; read -> [1 1]", "With --model set-full, this"},
 	{"register unkeyed", "write [1 5]; write [2 6]; read -> [1 5]", "With --keyed, this"},
 	{"register keyed", "write [1 5]; write [1 6]; read -> [1 5]", silent},
 
@@ -194,6 +242,25 @@ func TestAKeyFieldMakesKeysIndependent(t *testing.T) {
 		{"set", "add :a 1 1; add :b 2 2; read nil nil [1,2]", `["the key field is ignored, as the read at line 5 has none"]`},
 	} {
 		if got := judgeText(c.options, withKeyFields(c.story), checkers.Budget{}); !strings.Contains(got, c.want) {
+			t.Errorf("%s: %s\n got %s\nwant %s", c.options, c.story, got, c.want)
+		}
+	}
+}
+
+func TestFinalMarksAndTimesReachTheModels(t *testing.T) {
+	const ops = `{:process 0 :type :invoke :f :add :value %[1]d :time 0} {:process 0 :type :ok :value %[1]d :time 1000000}
+		{:process 1 :type :invoke :f :read :time 8000000} {:process 1 :type :ok :value %[2]s :time 9000000}
+		{:process 1 :type :invoke :f :read :time 20000000 :final? %[4]t} {:process 1 :type :ok :value %[3]s :time 21000000}
+		{:process 2 :type :info :f :restart}`
+	for _, c := range []story{
+		{"g-counter", fmt.Sprintf(ops, 2, "0", "2", true), "pass"},
+		{"g-counter", fmt.Sprintf(ops, 2, "0", "2", false), "unknown: There is no judgement, as no read is final"},
+		{"counter", fmt.Sprintf(ops, 2, "0", "2", true), "With --model g-counter, this history passes."},
+		{"counter", fmt.Sprintf(ops, -2, "0", "-2", true), "With --model pn-counter, this history passes."},
+		{"set-full", fmt.Sprintf(ops, 2, "[]", "[2]", true), "stale (2 for 7 ms)"},
+		{"set", fmt.Sprintf(ops, 2, "[]", "[2]", true), "has no invocation"},
+	} {
+		if got := judgeText(c.options, c.story, checkers.Budget{}); !strings.Contains(got, c.want) {
 			t.Errorf("%s: %s\n got %s\nwant %s", c.options, c.story, got, c.want)
 		}
 	}

@@ -1,10 +1,12 @@
 package files
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/shakedown-testbed/shakedown/checkers/internal/models"
 	"github.com/shakedown-testbed/shakedown/history"
@@ -15,72 +17,88 @@ import (
 func (h *History) Advice(ctx context.Context, j *Judgement) (advice []string) {
 	ctx, cancel := h.briefly(ctx, j)
 	defer cancel()
-	try := func(flags string, options Options) bool {
-		sentence := h.under(ctx, flags, options)
-		if sentence != "" {
-			advice = append(advice, sentence)
-		}
-		return sentence != ""
-	}
 	same := h.options
 	if h.other == nil {
 		same.Keyed = &h.keyed
 	}
-	for _, name := range h.Model.Weaker {
-		options := same
-		if options.Model = models.Named(name); options.Model != nil && try("--model "+name, options) {
-			break
-		}
-	}
+	advice = append(advice, h.weakerModel(ctx, same))
 	if options := same; h.other == nil && h.Model.Keys != models.Unkeyed {
 		options.Keyed = new(!h.keyed)
-		try(map[bool]string{true: "--keyed", false: "--keyed=false"}[*options.Keyed], options)
+		sentence, _ := h.under(ctx, map[bool]string{true: "--keyed", false: "--keyed=false"}[*options.Keyed], options)
+		advice = append(advice, sentence)
 	}
-	for _, guess := range h.guesses(ctx, j) {
-		options, flags := same, "--initial "+shellWord(guess)
-		if options.Initial = guess; guess == "" {
-			flags = "no --initial"
-		}
-		if try(flags, options) {
-			break
-		} else if ctx.Err() != nil {
-			advice = append(advice, fmt.Sprintf("The first reads suggest %s, but there was no time to try that.", flags))
-			break
-		}
-	}
+	advice = append(advice, h.otherStart(ctx, j, same))
 	if w := resembled(h.File); w != nil {
 		advice = append(advice, Sentence(w.String()))
 	}
-	return advice
+	return slices.DeleteFunc(advice, func(sentence string) bool { return sentence == "" })
+}
+
+// weakerModel names the strongest model that passes the history, and rather one that has no warning.
+func (h *History) weakerModel(ctx context.Context, options Options) (best string) {
+	for _, name := range h.Model.Weaker {
+		options.Model = models.Named(name)
+		sentence, warned := h.under(ctx, "--model "+name, options)
+		if sentence != "" && !warned {
+			return sentence
+		}
+		best = cmp.Or(best, sentence)
+	}
+	return best
+}
+
+// otherStart names a first value under which the failure vanishes. One that
+// the updates could account for as well is a long shot, and gets little time.
+func (h *History) otherStart(ctx context.Context, j *Judgement, options Options) string {
+	const longShots = 100 * time.Millisecond
+	guesses, sure := h.guesses(ctx, j)
+	if !sure {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeout(ctx, longShots)
+		defer cancel()
+	}
+	for _, guess := range guesses {
+		flags := "--initial " + shellWord(guess)
+		if options.Initial = guess; guess == "" {
+			flags = "no --initial"
+		}
+		if sentence, _ := h.under(ctx, flags, options); sentence != "" {
+			return sentence
+		} else if ctx.Err() != nil && sure {
+			return fmt.Sprintf("The first reads suggest %s, but there was no time to try that.", flags)
+		}
+	}
+	return ""
 }
 
 // under says what becomes of a failure under other options, or nothing if it stays.
-func (h *History) under(ctx context.Context, flags string, options Options) string {
+func (h *History) under(ctx context.Context, flags string, options Options) (sentence string, warned bool) {
 	other, err := settle(ctx, h.File, options)
 	if err == nil {
 		other.start, err = other.parseStart(options.Initial)
 	}
 	if err != nil {
-		return ""
+		return "", false
 	}
 	switch j := other.verdict(ctx); {
 	case j.Verdict == history.Passed:
-		return fmt.Sprintf("With %s, this history passes.", flags)
+		return fmt.Sprintf("With %s, this history passes.", flags), len(j.Warnings) > 0
 	case j.unearned && options.Initial != h.options.Initial:
-		return fmt.Sprintf("With %s nothing fails, though the history then proves nothing.", flags)
+		return fmt.Sprintf("With %s nothing fails, though the history then proves nothing.", flags), false
 	}
-	return ""
+	return "", false
 }
 
 // guesses returns the texts for --initial that the first reads of the failing keys suggest, the simplest first.
-func (h *History) guesses(ctx context.Context, j *Judgement) (guesses []string) {
+// It reports whether some read saw what no update accounts for.
+func (h *History) guesses(ctx context.Context, j *Judgement) (guesses []string, sure bool) {
 	const most = 3
 	var entries []string
 	changed := 0
 	trial := h.trial()
 	for key, o := range j.outcomes {
 		if ctx.Err() != nil {
-			return nil
+			return nil, false
 		}
 		var starts []models.Start
 		if len(o.Findings) > 0 || o.Unknown != "" {
@@ -116,7 +134,7 @@ func (h *History) guesses(ctx context.Context, j *Judgement) (guesses []string) 
 	if changed > 0 && (h.hasKeys() || h.Model.HasRegisters()) {
 		guesses = append(guesses, "{"+strings.Join(entries, ", ")+"}")
 	}
-	return guesses
+	return guesses, changed > 0
 }
 
 func textOf(v history.Value) string {

@@ -24,6 +24,7 @@ type operation struct {
 	late     bool          // only the completion has the argument
 	echoed   bool          // the completion repeats it
 	rival    history.Value // the completion has this, which could be the argument too
+	alien    history.Value // or this, which is another sort of thing
 }
 
 // idle reports whether op neither changed nor saw anything.
@@ -72,16 +73,24 @@ func (op *operation) unwrap() error {
 	case len(arg) == 2 && len(result) == 2:
 		return fmt.Errorf("this %.40s is invoked on key %s and completed on key %s", op.F, models.Brief(arg[0]), models.Brief(result[0]))
 	case len(arg) == 2 && (op.Result.IsNil() || op.function.Argument):
-		op.key, op.Arg, op.Result = arg[0], arg[1], history.Value{}
+		op.key, op.Arg, op.Result, op.alien = arg[0], arg[1], history.Value{}, op.Result
 	case len(result) == 2 && op.Arg.IsNil():
 		op.key, op.Result = result[0], result[1]
 	case len(arg) == 2 || op.Arg.IsNil() && !op.Result.IsNil():
 		return notKeyed(op.F, op.Result)
 	case !op.Arg.IsNil() || !op.idle() && !op.open():
 		return notKeyed(op.F, op.Arg)
+	default:
+		return nil
+	}
+	if op.key.IsNil() {
+		op.key = nilKey
 	}
 	return nil
 }
+
+// nilKey is the key of [nil value], which is a key like any other.
+var nilKey = history.Literal("nil")
 
 func notKeyed(f string, v history.Value) error {
 	return fmt.Errorf("in a keyed history each value is [key value], but this %.40s has %s", f, models.Brief(v))

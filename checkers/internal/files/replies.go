@@ -61,17 +61,24 @@ func (r *reading) reconcile(op *operation) {
 	}
 	switch {
 	case op.Arg.IsNil():
-		if op.F != history.Write || !isOK(reply) {
+		// An echo that supplied its own payload could never be wrong.
+		if op.F != models.Echo && (op.F != history.Write || !isOK(reply)) {
 			op.Arg, op.late = reply, true
 		}
 	case !op.Result.IsNil():
+		if op.Outcome != history.OK && op.Strays() {
+			if op.rival = reply; r.byReply {
+				op.Arg = reply
+			}
+		}
 	case op.Arg.Equal(reply):
 		op.echoed = true
 	case op.F == history.CAS && op.Outcome == history.OK && isBoolean(reply) && spelling(reply) == "false":
 		if op.rival = reply; r.byReply {
 			op.Outcome = history.Fail
 		}
-	case sortOf(reply) != sortOf(op.Arg) || len(reply.Items()) != len(op.Arg.Items()) || isOK(reply) || isBoolean(reply):
+	case sortOf(reply) != sortOf(op.Arg) || isOK(reply) || isBoolean(reply) && !isBoolean(op.Arg):
+		op.alien = reply
 	case op.Outcome != history.OK && sortOf(reply) == text: // an error's message
 	default:
 		if op.rival = reply; r.byReply {
@@ -182,10 +189,28 @@ func (h *History) weighReplies(ctx context.Context, j *Judgement) error {
 	return nil
 }
 
+// remarkOnAliens says of each function if its replies have something that is neither the argument
+// nor a mere yes. From a client that elsewhere repeats the argument, that is a warning.
+func (h *History) remarkOnAliens(j *Judgement) {
+	for _, u := range h.uses {
+		switch {
+		case u.aliens == 0:
+		case u.echoed > 0:
+			j.Warnings = append(j.Warnings, h.disagreement(u.firstAlien, u.aliens)+", though others repeat their argument: the invocations are believed")
+		default:
+			j.Notes = append(j.Notes, Sentence(h.disagreement(u.firstAlien, u.aliens)+": such a reply is not judged"))
+		}
+	}
+}
+
 func (h *History) disagreement(i int32, count int) string {
 	var op operation
 	_ = h.read(&h.Ops[i], &op) // scan has seen any error
-	clause := fmt.Sprintf("the %s of %s at %s is completed with %s", op.F, models.Brief(op.Arg), h.Began(i), models.Brief(op.rival))
+	reply := op.rival
+	if reply.IsNil() {
+		reply = op.alien
+	}
+	clause := fmt.Sprintf("the %s of %s at %s is completed with %s", op.F, models.Brief(op.Arg), h.Began(i), models.Brief(reply))
 	if count > 1 {
 		clause += fmt.Sprintf(" (%d replies differ from their requests)", count)
 	}

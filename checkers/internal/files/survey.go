@@ -25,7 +25,9 @@ type use struct {
 	name             string
 	tried, succeeded int
 	failed           int
-	echoed, rivalled int   // see operation
+	echoed, rivalled int // see operation
+	aliens           int
+	firstAlien       int32
 	early, late      bool  // some argument stands on an invocation; some only on a completion
 	sorts            uint8 // those of the arguments that are sure
 }
@@ -52,14 +54,14 @@ func (h *History) scan(ctx context.Context) error {
 		}
 		source := &h.Ops[i]
 		err := h.read(source, &op)
-		unsure := op.open() && (op.late || op.Arg.IsNil())
+		unsure := op.open() && (op.late || op.Arg.IsNil()) && h.Model.Updates(op.F)
 		if op.function.Name == "" || err == nil && !unsure {
 			err = h.Model.Accepts(&op.Op)
 		}
 		if h.marked = h.marked || isMark(source, &op.function); err != nil {
 			return h.misfit(source, err)
 		}
-		if h.use(op.F).count(&op, unsure); unsure {
+		if h.use(op.F).count(int32(i), &op, unsure); unsure {
 			h.blind = append(h.blind, int32(i))
 		}
 		switch {
@@ -90,7 +92,7 @@ func (s *survey) use(f string) *use {
 	return &s.uses[n]
 }
 
-func (u *use) count(op *operation, unsure bool) {
+func (u *use) count(i int32, op *operation, unsure bool) {
 	u.tried++
 	switch op.Outcome {
 	case history.OK:
@@ -105,10 +107,15 @@ func (u *use) count(op *operation, unsure bool) {
 	if !unsure {
 		u.sorts |= sortOf(op.Arg)
 	}
-	if op.echoed {
+	switch {
+	case op.echoed:
 		u.echoed++
-	} else if !op.rival.IsNil() {
+	case !op.rival.IsNil():
 		u.rivalled++
+	case !op.alien.IsNil() && op.Outcome == history.OK && !isOK(op.alien) && !isBoolean(op.alien):
+		if u.aliens++; u.aliens == 1 {
+			u.firstAlien = i
+		}
 	}
 }
 

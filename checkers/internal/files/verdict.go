@@ -44,6 +44,7 @@ func (h *History) Judge(ctx context.Context) (*Judgement, error) {
 	if err := h.weighReplies(ctx, j); err != nil {
 		return nil, err
 	}
+	h.remarkOnAliens(j)
 	j.Notes = slices.Concat(h.Notes, j.Notes)
 	j.Warnings = slices.Concat(h.Warnings, h.caveats, j.Warnings, h.doubts(j))
 	return j, nil
@@ -125,7 +126,7 @@ func (h *History) excuse(outcomes []models.Outcome) {
 			}
 			blind := &h.Ops[firsts[n-1]]
 			o.Findings = slices.DeleteFunc(o.Findings, func(f models.Finding) bool {
-				return !f.Final() && slices.ContainsFunc(f.Ops, func(i int32) bool { return h.Ops[i].Ended.Entry > blind.Began.Entry })
+				return h.Model.Excusable(&f) && slices.ContainsFunc(f.Ops, func(i int32) bool { return h.Ops[i].Ended.Entry > blind.Began.Entry })
 			})
 			if len(o.Findings) == 0 {
 				o.Unknown = fmt.Sprintf("the file does not give the value of the indeterminate %s at %s, without which the history fails", blind.F, h.Began(firsts[n-1]))

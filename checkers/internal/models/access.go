@@ -2,6 +2,7 @@ package models
 
 import (
 	"iter"
+	"slices"
 
 	"github.com/shakedown-testbed/shakedown/history"
 )
@@ -16,6 +17,36 @@ type Access struct {
 
 // HasRegisters reports whether the model's operations name registers inside a key.
 func (m *Model) HasRegisters() bool { return m.Has(txn) }
+
+// Echo is the one function whose argument must come back, and changes nothing.
+const Echo = echo
+
+// Updates reports whether f is a function whose effect others can observe.
+func (m *Model) Updates(f string) bool { return m.needs(0, f) && f != echo }
+
+// Strays reports whether the value on an indeterminate completion has other steps than its request.
+// Of an ok completion, that is for the model to judge.
+func (op *Op) Strays() bool {
+	reply := *op
+	reply.Outcome = history.OK
+	switch {
+	case len(op.Result.Items()) == 0:
+	case op.F == txn:
+		return txnShape(&reply) == nil && !answers(op.Arg.Items(), op.Result.Items())
+	case op.F == send:
+		_, faithful, err := sent(&reply)
+		return err == nil && !faithful
+	}
+	return false
+}
+
+// Excusable reports whether one more update, of any value, could make f go away.
+func (m *Model) Excusable(f *Finding) bool {
+	if m.Check == history.Linearizable {
+		return !slices.Contains([]string{"lost", "not atomic", "wrong reply", "forked ledger", "wrong ticket", "two numbers"}, f.Kind)
+	}
+	return slices.Contains([]string{"unexpected", "out of bounds", "wrong total", "G1a"}, f.Kind) || f.Kind == "duplicated" && m.Has(enqueue)
+}
 
 // Accesses yields what op surely saw, and what it may have changed, in that order within a step.
 func (m *Model) Accesses(op *Op) iter.Seq[Access] {

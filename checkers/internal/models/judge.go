@@ -20,11 +20,6 @@ type Finding struct {
 	Others []int32
 }
 
-// Final reports whether f would stand whatever further update the history had.
-func (f *Finding) Final() bool {
-	return slices.Contains([]string{"lost", "not atomic", "wrong reply", "forked ledger", "wrong ticket", "two numbers"}, f.Kind)
-}
-
 // Outcome is the judgement of one key.
 type Outcome struct {
 	Findings []Finding
@@ -126,9 +121,8 @@ func (j *judge) retire() {
 	}
 }
 
-// load makes a key the current one.
-func (j *judge) load(key int) {
-	ids := j.Keys[key]
+// load makes a key the current one, with these of its operations.
+func (j *judge) load(key int, ids []int32) {
 	j.current, j.ids, j.ops = key, ids, slices.Grow(j.ops[:0], len(ids))[:len(ids)]
 	j.Initial = j.startOf(history.Value{})
 	for i, id := range ids {
@@ -151,8 +145,9 @@ func (j *judge) key(key int) Outcome {
 	if j.engine.Budget.Expired() {
 		return undecided(linear.OutOfTime)
 	}
-	j.load(key)
-	ids, tested := j.ids, j.Weigh && j.tested()
+	ids := j.Keys[key]
+	j.load(key, ids)
+	tested := j.Weigh && j.tested()
 	j.problem = linear.Problem{Ops: slices.Grow(j.problem.Ops[:0], len(ids))}
 	outcome := j.Model.judge(j)
 	outcome.Tested = tested

@@ -20,8 +20,12 @@ func (t *Trial) Suggest(key int) []Start {
 	if t.Model.initial == nil {
 		return nil
 	}
-	j := &judge{Trial: t}
-	j.load(key)
+	j, ids := &judge{Trial: t}, t.Keys[key]
+	if !t.Model.Has(add) && !t.Model.HasRegisters() {
+		const opening = 10_000 // operations: no later one is likely to see the first value
+		ids = ids[:min(len(ids), opening)]
+	}
+	j.load(key, ids)
 	switch {
 	case t.Model.Has(add):
 		return j.suggestCount()

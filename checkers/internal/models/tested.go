@@ -36,24 +36,47 @@ func (j *judge) tested() bool {
 					updated = append(updated, linear.Never)
 				}
 			}
-			if a.Writes {
-				updated[n] = min(updated[n], op.Return)
-			} else if updated[n] < op.Call || j.showsUpdate(op, a) {
+			if !a.Writes && (updated[n] < op.Call || j.showsUpdate(op, a)) {
 				return true
+			} else if a.Writes && j.changes(op, a) {
+				updated[n] = min(updated[n], op.Return)
 			}
 		}
 	}
 	return false
 }
 
+// changes reports whether an update would alter an untouched key.
+func (j *judge) changes(op *Op, a Access) bool {
+	switch {
+	case j.Model.initial == nil:
+		return true
+	case op.F == add:
+		return !a.Value.Equal(history.Int(0))
+	case op.F == history.Append:
+		text, _ := a.Value.AsText()
+		return text != ""
+	}
+	return j.differs(a)
+}
+
 // showsUpdate reports whether an observation differs from that of an untouched key.
 func (j *judge) showsUpdate(op *Op, a Access) bool {
-	if !slices.Contains([]string{history.Read, history.CAS, txn, get, dequeue, drain}, op.F) {
-		return false // its reply has a form of its own
+	switch op.F {
+	case dequeue:
+		return !a.Value.IsNil()
+	case poll:
+		batches, _ := polled(op)
+		return slices.ContainsFunc(batches, func(b batch) bool { return len(b.pairs) > 0 })
 	}
+	return j.differs(a)
+}
+
+// differs reports whether a's value is not the first one.
+func (j *judge) differs(a Access) bool {
 	first, seen := j.startOf(a.Register), a.Value
 	switch {
-	case op.F == dequeue || op.F == txn || j.Model.Has(history.Write):
+	case j.Model.HasRegisters() || j.Model.Has(history.Write):
 		return !seen.Equal(first)
 	case seen.IsList():
 		return len(seen.Items()) > 0
@@ -85,9 +108,13 @@ func (j *judge) repeated() bool {
 func (m *Model) Untested() string {
 	switch {
 	case m.HasRegisters():
-		return "no txn read a register after a write of it had succeeded"
+		return "no txn read a register after a successful write had changed it"
 	case len(m.Needs) < 2:
 		return "no two operations succeeded that could contradict each other"
 	}
-	return "no successful " + strings.Join(m.Needs[len(m.Needs)-1], " or ") + " came after a successful " + strings.Join(m.Needs[0], " or ")
+	clause := "no successful " + strings.Join(m.Needs[len(m.Needs)-1], " or ") + " came after a successful " + strings.Join(m.Needs[0], " or ")
+	if m.initial != nil {
+		clause += " that changed the value"
+	}
+	return clause
 }
