@@ -240,9 +240,32 @@ func TestAKeyFieldMakesKeysIndependent(t *testing.T) {
 		{"mutex", "acquire :a nil nil; acquire :b nil nil; release :a nil nil", "pass"},
 		{"counter", "add :a 1 1; add :b 1 1; read :a nil 2", "fail: On key :a"},
 		{"set", "add :a 1 1; add :b 2 2; read nil nil [1,2]", `["the key field is ignored, as the read at line 5 has none"]`},
+		{"fifo-queue", "enqueue :a 1 1; enqueue :b 2 2; dequeue :b nil 2", "pass: 3 successful operations on 2 keys"},
 	} {
 		if got := judgeText(c.options, withKeyFields(c.story), checkers.Budget{}); !strings.Contains(got, c.want) {
 			t.Errorf("%s: %s\n got %s\nwant %s", c.options, c.story, got, c.want)
+		}
+	}
+}
+
+func TestAReplyKeepsItsKeyField(t *testing.T) {
+	const text = `{"process": 0, "type": "invoke", "f": "put", "key": "a", "value": "x"}
+		{"process": 0, "type": "ok", "f": "put", "key": "b", "value": "x"}`
+	if got, want := judgeText("kv", text, checkers.Budget{}), `h:2: this put is invoked on key "a" and completed on key "b"`; !strings.HasPrefix(got, want) {
+		t.Errorf("got %s, want %s", got, want)
+	}
+}
+
+// A long key is fetched in shares, and none of its operations may be left out.
+func TestALongKeyIsJudgedWhole(t *testing.T) {
+	half := strings.Repeat(columns("write 1; read -> 1"), 35_000)
+	for text, want := range map[string]string{
+		half + half:                        "pass: 140000 successful",
+		half + columns("read -> 2") + half: "fail: Process 9 read 2 at line 140002",
+		half + half + columns("read -> 2"): "fail: Process 9 read 2 at line 280002",
+	} {
+		if got := judgeText("register", text, checkers.Budget{Jobs: 2}); !strings.HasPrefix(got, want) {
+			t.Errorf("got %s, want %s", got, want)
 		}
 	}
 }

@@ -81,10 +81,6 @@ func (q *queueAudit) fifoHistory(keep func(*item) bool) *fifo.History {
 }
 
 func (q *queueAudit) fifoPass(r fifo.Result) (o Outcome) {
-	if len(q.accepted) > 0 && len(q.after(q.empties, q.ops[q.accepted[0]].Return)) == 0 &&
-		!slices.ContainsFunc(q.items, func(it item) bool { return it.delivered > 0 }) {
-		o.unknown("no dequeue or drain succeeded after an enqueue had")
-	}
 	if r.Unseen > 0 {
 		o.note("operations with no answer may have taken %s that nobody saw", Count(r.Unseen, "item"))
 	}

@@ -125,13 +125,27 @@ func (j *judge) retire() {
 func (j *judge) load(key int, ids []int32) {
 	j.current, j.ids, j.ops = key, ids, slices.Grow(j.ops[:0], len(ids))[:len(ids)]
 	j.Initial = j.startOf(history.Value{})
-	for i, id := range ids {
+	j.values.reset()
+	const worthSharing = 1 << 16 // operations
+	shares := min(j.Jobs/len(j.Keys), len(ids)/worthSharing)
+	if shares < 2 {
+		j.fetch(0, len(ids))
+		return
+	}
+	var all sync.WaitGroup
+	for n := range shares {
+		all.Go(func() { j.fetch(len(ids)*n/shares, len(ids)*(n+1)/shares) })
+	}
+	all.Wait()
+}
+
+func (j *judge) fetch(from, to int) {
+	for i := from; i < to; i++ {
 		op := &j.ops[i]
-		if *op = j.History.Op(id); !op.ok() && !op.failed() {
+		if *op = j.History.Op(j.ids[i]); !op.ok() && !op.failed() {
 			op.Return = linear.Never
 		}
 	}
-	j.values.reset()
 }
 
 func (j *judge) startOf(register history.Value) history.Value {

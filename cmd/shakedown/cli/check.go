@@ -149,13 +149,24 @@ func (a *app) judgeFile(ctx context.Context, path string, c checking) (*checkers
 		case err == nil && info.Mode().IsRegular() && isRunFile(path):
 			return nil, fmt.Errorf("%s: this is a stored run, which knows its model: give it alone, with no --model", path)
 		}
-		// Opening a named pipe waits for its writer, so that too must be within the budget.
-		file, writer := io.Pipe()
+		file := openHistory(path)
 		defer file.Close()
-		go func() { writer.CloseWithError(copyFile(writer, path)) }()
 		c.file.Name, c.file.Content = path, file
 	}
 	return checkers.JudgeFile(ctx, c.file, c.budget)
+}
+
+// openHistory does not wait, and leaves any error to the first Read. Opening a
+// named pipe waits for its writer, so that too must be within the budget.
+func openHistory(path string) io.ReadCloser {
+	if info, err := os.Stat(path); err == nil && info.Mode().IsRegular() {
+		if file, err := os.Open(path); err == nil {
+			return file
+		}
+	}
+	file, writer := io.Pipe()
+	go func() { writer.CloseWithError(copyFile(writer, path)) }()
+	return file
 }
 
 func copyFile(w io.Writer, path string) error {

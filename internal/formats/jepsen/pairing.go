@@ -195,6 +195,8 @@ func (r *reader) complete(e *entry, process int32, outcome history.Outcome) erro
 	op.Ended, op.Outcome, op.Final = r.last, outcome, op.Final || e.final
 	if op.Key.IsNil() {
 		op.Key = e.key
+	} else if !e.key.IsNil() && outcome != history.Fail && !op.Key.Equal(e.key) {
+		return errorAt(r.last.Line, "this %.40s is invoked on key %.40s and completed on key %.40s: both entries must have the same key field", op.F, op.Key, e.key)
 	}
 	if outcome == history.OK || outcome == history.Info && !timedOut(e.value) {
 		op.Result, op.Unanswered = e.value, e.unanswered
