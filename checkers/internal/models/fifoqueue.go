@@ -6,14 +6,13 @@ import (
 
 	"github.com/shakedown-testbed/shakedown/checkers/internal/linear"
 	"github.com/shakedown-testbed/shakedown/checkers/internal/models/fifo"
-	"github.com/shakedown-testbed/shakedown/history"
 )
 
 // fifoQueue judges a first-in, first-out queue for linearizability. A drain is
 // dequeues one after another, the last of which finds the queue empty.
 //
 // A legal history stays legal without some of its items. So the unique ones
-// are judged first, which is quick, and only then are equal ones searched.
+// are judged first, which is quick. Then equal ones are counted, and only then searched.
 func (j *judge) fifoQueue() Outcome {
 	q := j.auditQueue()
 	if j.expired() {
@@ -26,6 +25,9 @@ func (j *judge) fifoQueue() Outcome {
 	}
 	r := fifo.Unique(q.fifoHistory(func(it *item) bool { return it.offered == 1 }), j.expired)
 	if r.Verdict == fifo.Legal && slices.ContainsFunc(q.items, func(it item) bool { return it.offered > 1 }) {
+		if q.settle(&o, q.witnesses(q.empties)); len(o.Findings) > 0 {
+			return Outcome{Findings: o.Findings}
+		}
 		steps := int64(0)
 		r = fifo.Search(q.fifoHistory(func(*item) bool { return true }), j.Memory/int64(max(1, min(j.Jobs, len(j.Keys)))), func() bool {
 			steps++
@@ -47,7 +49,7 @@ func (j *judge) fifoQueue() Outcome {
 	case fifo.NotEmpty:
 		return q.notEmpty(r)
 	}
-	return q.unpaired(r.Take)
+	return q.unpaired(r)
 }
 
 // fifoHistory returns the history of the items that it is to keep.
@@ -130,18 +132,17 @@ func (q *queueAudit) notEmpty(r fifo.Result) Outcome {
 	return fail(kind, ops, "%s", text)
 }
 
-// unpaired words the take that no order of a history with equal items gets past, with the last few operations before it.
-func (q *queueAudit) unpaired(take int32) Outcome {
-	const most = 7
-	ops := []int32{take}
-	for i := int32(len(q.ops)) - 1; i >= 0 && len(ops) <= most; i-- {
-		if op := &q.ops[i]; i != take && op.Call <= q.ops[take].Return && !op.failed() {
-			ops = append(ops, i)
-		}
+// unpaired words the take that no order of a history with equal items gets past.
+func (q *queueAudit) unpaired(r fifo.Result) Outcome {
+	text, ops := q.emptied(r.Take), []int32{r.Take}
+	if op := &q.ops[r.Take]; len(taken(op)) > 0 {
+		text = q.took(r.Take, op.Result)
 	}
-	what := q.emptied(take)
-	if op := &q.ops[take]; !op.Result.IsNil() && !op.Result.Equal(history.List()) {
-		what = q.took(take, op.Result)
+	text += ", which no first-in, first-out order explains, whichever of the equal items is which"
+	for _, s := range r.Stays {
+		text += fmt.Sprintf(": in the order that gets furthest, the %s that %s had enqueued by %s is in the way",
+			Brief(q.ops[s.Enqueue].Arg), q.who(s.Enqueue), q.ended(s.Enqueue))
+		ops = append(ops, s.Enqueue)
 	}
-	return fail("no order", ops, "%s, which no first-in, first-out order of the operations up to then explains, whichever of the equal items is which", what)
+	return fail("no order", ops, "%s", text)
 }

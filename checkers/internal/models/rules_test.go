@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/shakedown-testbed/shakedown/checkers/internal/models"
+	"github.com/shakedown-testbed/shakedown/checkers/internal/oracle"
 	"github.com/shakedown-testbed/shakedown/history"
 )
 
@@ -192,7 +193,7 @@ func TestAnExcuseForALostItemMustComeInTime(t *testing.T) {
 	met := tally{}
 	for seed := range rounds(20_000) {
 		rng := rand.New(rand.NewPCG(seed, 6))
-		s := queueShape{ops: 4 + rng.IntN(12), reach: rng.IntN(3), unanswered: 0.25, drains: 0.15}.generate(rng)
+		s := queueStory(oracle.Shape{Ops: 4 + rng.IntN(12), Clients: 1 + rng.IntN(3), Info: 0.25, Fail: 0.05, Drains: 0.15}, rng)
 		var missing []step
 		for i := range s {
 			if op := &s[i]; op.is("dequeue", history.OK) && rng.IntN(3) == 0 {
@@ -235,7 +236,7 @@ func (c lateContext) Err() error {
 // Work that is cut short leaves tables half filled, and nothing may be concluded from those.
 func TestNoVerdictComesOfWorkThatRanOutOfTime(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 7))
-	queue := queueShape{ops: 30, reach: 2, values: 3, unanswered: 0.1, drains: 0.1}.generate(rng)
+	queue := queueStory(oracle.Shape{Ops: 30, Clients: 3, Values: 3, Info: 0.1, Drains: 0.1}, rng)
 	counter := story{
 		{Op: models.Op{F: "add", Arg: integer(2), Outcome: history.OK}},
 		{Op: models.Op{F: "add", Arg: integer(3), Outcome: history.Info}},

@@ -13,6 +13,8 @@ func (h *History) Damage(rng *rand.Rand) {
 	i := rng.IntN(len(h.Ops))
 	op, near := &h.Ops[i], &h.Ops[min(max(i+rng.IntN(13)-8, 0), len(h.Ops)-1)]
 	switch how := rng.IntN(10); {
+	case h.Model == fifoQueue && how < 4 && rng.IntN(8) > 0:
+		damageQueue(op, near, rng)
 	case how < 3 && op.ok() && near.ok() && op.F == near.F && op.F != "txn":
 		op.Result = near.Result
 	case how < 4 && op.ok() && !op.Result.IsNil():

@@ -25,6 +25,7 @@ type Shape struct {
 	Fail float64 // the share of operations that fail
 	// Refusals lets a cas that failed say that it found another value, as in a run.
 	Refusals bool
+	Drains   float64 // the share of a queue's takes that are drains
 
 	Bug Bug
 	// Strikes is the share of its chances that the bug takes. The history may then be legal or
@@ -122,6 +123,8 @@ func (g *generator) request(op *Op) (string, history.Value) {
 			return "acquire", none
 		}
 		return "release", none
+	case fifoQueue:
+		return g.queueRequest(reads)
 	case "multi-register":
 		return "txn", g.transaction()
 	case "kv":
@@ -203,6 +206,8 @@ func (g *generator) apply(op *Op) (result history.Value, ok bool) {
 		result = *state
 	case op.F == "txn":
 		result = commit(op.Arg, g.state)
+	case g.Model == fifoQueue:
+		result = g.applyToQueue(op, state)
 	case g.Model == "kv":
 		*state = history.Text(text(*state) + text(op.Arg))
 	case g.Model == "mutex":

@@ -98,6 +98,9 @@ func (h *History) operations(required map[int32]bool) []porcupine.Operation {
 		}
 		ops = append(ops, porcupine.Operation{ClientId: op.Client, Input: op, Output: must, Call: op.Call, Return: end})
 	}
+	if h.Model == fifoQueue {
+		return unroll(ops)
+	}
 	return ops
 }
 

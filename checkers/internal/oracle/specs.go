@@ -49,6 +49,7 @@ var specs = map[string]spec{
 	history.RegisterModel: specOf(unset, stepRegister),
 	"kv":                  specOf("", stepString),
 	"mutex":               specOf(false, stepMutex),
+	fifoQueue:             specOf(queue{}, stepQueue),
 	history.LedgerModel:   specOf("", stepLedger),
 	history.LotteryModel:  specOf([2]int64{unset, unset}, stepLottery),
 }

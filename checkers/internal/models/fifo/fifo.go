@@ -4,6 +4,7 @@
 // operations. The next item may be any whose enqueue began before all the
 // remaining enqueues ended, and whose take began before all the remaining takes
 // ended. Where items are unique, the one that can leave soonest is always right, so there is no search.
+// Among equal items a beam search looks for an order, and widens until it has found one or left nothing out.
 package fifo
 
 import "math"
@@ -19,7 +20,7 @@ type Enqueue struct {
 }
 
 // Take is a dequeue or a drain that succeeded. Its steps happen one after
-// another, and other operations may come between them.
+// another, and other operations may come between them. Only one that Empties has several.
 type Take struct {
 	Call, Return int64
 	ID           int32
@@ -76,7 +77,7 @@ type Result struct {
 	Take    int32 // an ID
 	// Item is the enqueue of the item that overtook, by ID.
 	Item int32
-	// Stays is the item that was overtaken, or those that kept the queue from being empty, in order.
+	// Stays is the item that was overtaken or in the way, or those that kept the queue from being empty, in order.
 	Stays []Stay
 	// Unseen counts the items that operations with no answer had to take, up to the failure if there is one.
 	Unseen int

@@ -2,189 +2,173 @@ package fifo
 
 import (
 	"cmp"
-	"encoding/binary"
-	"math"
 	"slices"
 )
 
-// ring lists the indexes below n that are not done, in order. Its head is n.
-type ring struct{ next, previous []int32 }
+// layer holds the states in which equally many operations that succeeded are done.
+type layer struct {
+	entries []entry
+	last    map[uint64]int32 // by hash: the last entry that has it, plus one
+	bytes   int64
+}
 
-func newRing(n int) ring {
-	r := ring{make([]int32, n+1), make([]int32, n+1)}
-	for i := range r.next {
-		r.next[i], r.previous[i] = int32((i+1)%(n+1)), int32((i+n)%(n+1))
+type entry struct {
+	state
+	previous int32 // with the same hash, plus one
+	covered  bool
+}
+
+// add keeps s, unless another state covers it.
+func (l *layer) add(s state) {
+	hash := s.hash()
+	for n := l.last[hash]; n > 0; n = l.entries[n-1].previous {
+		if e := &l.entries[n-1]; !e.covered && e.alike(&s) {
+			if e.covers(&s) {
+				return
+			}
+			e.covered = s.covers(&e.state)
+		}
 	}
-	return r
+	l.entries = append(l.entries, entry{state: s, previous: l.last[hash]})
+	l.last[hash], l.bytes = int32(len(l.entries)), l.bytes+s.bytes()
 }
 
-func (r ring) head() int32  { return int32(len(r.next) - 1) }
-func (r ring) first() int32 { return r.next[r.head()] }
-func (r ring) remove(i int32) {
-	r.next[r.previous[i]], r.previous[r.next[i]] = r.next[i], r.previous[i]
+func (l *layer) appendTo(states []state) []state {
+	for n := range l.entries {
+		if e := &l.entries[n]; !e.covered {
+			states = append(states, e.state)
+		}
+	}
+	return states
 }
 
-// restore undoes the last remove that stands.
-func (r ring) restore(i int32) { r.next[r.previous[i]], r.previous[r.next[i]] = i, i }
-
-// move is one step of an order: an enqueue's item leaves by a take. With no
-// take (-1) it leaves unseen, and with no enqueue the take finds the queue empty.
-type move struct {
-	enqueue, take int32
-	now           int64 // the time after it
+func (l *layer) reset() {
+	if len(l.entries)*8 < cap(l.entries) && cap(l.entries) > 256 {
+		*l = layer{last: map[uint64]int32{}} // a map that was once large is slow to clear
+	}
+	clear(l.last)
+	l.entries, l.bytes = l.entries[:0], 0
 }
 
-// search tries the ways to pair the enqueues of equal items with their takes.
+// camp is a depth to which the search can fall back, with its layer and the next.
+type camp struct {
+	depth  int
+	layers [2][]state
+	whole  bool
+	bytes  int64 // with those of the camps before it
+}
+
+// search follows a beam of the best states from layer to layer. Where the beam dies out,
+// it falls back and tries one twice as wide. Once it is past the place, it narrows again.
 type search struct {
-	*History
-	enqueues, takes ring
-	step            []int // by take
-	used            int
-	// tried holds the earliest time at which each state was left by more than one way.
-	tried map[string]int64
-	bytes int64
+	*rules
+	layers [3]layer // by depth, in turn: a step does one operation or two
+	depth  int
+	whole  bool // no state has been left out up to here, so if none goes on, there is no order
+	camps  []camp
+	beam   []state
 
-	// What may come next, as look found it.
-	older, earlier      []int32 // enqueues and takes
-	enqueuedBy, takenBy int64
-	oldest, due         int32 // the enqueue and the take that end first
-	key                 []byte
+	doublings int // of the beam's width
+	furthest  int // the depth at which the width last changed
+	best      state
 }
+
+// stride is the least that the search falls back, and how far it must get on before it narrows.
+const stride = 32
 
 // Search decides any history. It may take exponential time, and holds about so many bytes at most.
 func Search(h *History, memory int64, stop func() bool) Result {
-	s := &search{History: h, enqueues: newRing(len(h.Enqueues)), takes: newRing(len(h.Takes)), step: make([]int, len(h.Takes)), tried: map[string]int64{}}
-	var path [][]move // at each fork, the move that is being tried and those that are left
-	deepest, stuck := -1, int32(0)
-	const forkBytes, moveBytes = 48, 32
-	for now := int64(math.MinInt64); s.takes.first() != s.takes.head(); {
-		if stop() {
-			return Result{Verdict: Stopped}
-		}
-		if s.bytes+forkBytes*int64(len(path)) > memory {
-			return Result{Verdict: TooLarge}
-		}
-		if s.look(); len(path) > deepest {
-			deepest, stuck = len(path), s.due
-		}
-		moves := s.moves(now)
-		if len(moves) > 1 && !s.fresh(now) {
-			moves = nil
-		}
-		for len(moves) == 0 {
-			if len(path) == 0 {
-				return Result{Verdict: NoOrder, Take: h.Takes[stuck].ID}
+	s := &search{rules: newRules(h), whole: true}
+	for n := range s.layers {
+		s.layers[n].last = map[uint64]int32{}
+	}
+	s.best = s.start()
+	s.layers[0].add(s.best)
+	s.pitchCamp()
+	for len(s.best.takes) > 0 {
+		if len(s.layer(0).entries)+len(s.layer(1).entries) == 0 {
+			if s.whole {
+				return s.deadEnd()
 			}
-			moves, path = path[len(path)-1], path[:len(path)-1]
-			s.undo(moves[0])
-			s.bytes -= moveBytes * int64(len(moves))
-			moves = moves[1:]
+			s.fallBack()
 		}
-		s.do(moves[0])
-		s.bytes += moveBytes * int64(len(moves))
-		path, now = append(path, moves), moves[0].now
+		for n := range s.aim() {
+			if stop() {
+				return Result{Verdict: Stopped}
+			}
+			if s.camps[len(s.camps)-1].bytes+s.layers[0].bytes+s.layers[1].bytes+s.layers[2].bytes > memory {
+				return Result{Verdict: TooLarge}
+			}
+			s.follow(&s.beam[n], s.reach)
+		}
+		s.layer(0).reset()
+		s.depth++
 	}
-	return Result{Unseen: s.used}
+	return Result{Unseen: int(s.best.unseen)}
 }
 
-// look finds the enqueues and the takes that began before any other that remains had ended.
-func (s *search) look() {
-	s.older, s.enqueuedBy, s.oldest = s.older[:0], Never, -1
-	for i := s.enqueues.first(); i != s.enqueues.head() && s.Enqueues[i].Call <= s.enqueuedBy; i = s.enqueues.next[i] {
-		if s.older = append(s.older, i); s.Enqueues[i].Return < s.enqueuedBy {
-			s.enqueuedBy, s.oldest = s.Enqueues[i].Return, i
-		}
+func (s *search) layer(ahead int) *layer { return &s.layers[(s.depth+ahead)%len(s.layers)] }
+
+func (s *search) reach(next state, ops int) {
+	if len(s.best.takes) > 0 && (len(next.takes) == 0 || s.takenBy(&next) > s.takenBy(&s.best) ||
+		s.takenBy(&next) == s.takenBy(&s.best) && next.placed > s.best.placed) {
+		s.best = next
 	}
-	s.earlier, s.takenBy = s.earlier[:0], Never
-	for i := s.takes.first(); i != s.takes.head() && s.Takes[i].Call <= s.takenBy; i = s.takes.next[i] {
-		if s.earlier = append(s.earlier, i); s.Takes[i].Return < s.takenBy {
-			s.takenBy, s.due = s.Takes[i].Return, i
-		}
-	}
+	s.layer(ops).add(next)
 }
 
-// moves returns the steps that are worth trying, the likeliest first.
-func (s *search) moves(now int64) (moves []move) {
-	for _, take := range s.earlier {
-		t := &s.Takes[take]
-		if s.step[take] < len(t.Items) {
-			moves = s.sources(moves, take, max(now, t.Call))
-		} else if max(now, t.Call) <= s.enqueuedBy {
-			return []move{{-1, take, now}}
-		}
+// aim chooses the beam among the states of this depth: those that have used the fewest
+// operations with no answer, and then those that have kept most to the order in which operations ended.
+func (s *search) aim() []state {
+	if s.depth > s.furthest+stride && s.doublings > 0 {
+		s.doublings, s.furthest = s.doublings-1, s.depth
 	}
-	slices.SortStableFunc(moves, func(a, b move) int {
-		return cmp.Or(cmp.Compare(s.Enqueues[a.enqueue].Return, s.Enqueues[b.enqueue].Return), cmp.Compare(s.Takes[a.take].Return, s.Takes[b.take].Return))
-	})
-	if s.oldest >= 0 {
-		if at := max(now, s.Enqueues[s.oldest].Call, s.unseen(s.used)); at <= s.takenBy {
-			moves = append(moves, move{s.oldest, -1, at})
-		}
+	if s.depth >= s.camps[len(s.camps)-1].depth+max(stride, s.retreat()/4) {
+		s.pitchCamp()
 	}
-	return moves
+	s.beam = s.layer(0).appendTo(s.beam[:0])
+	if width := 1 << min(s.doublings, 30); len(s.beam) > width {
+		slices.SortStableFunc(s.beam, func(a, b state) int { return cmp.Or(cmp.Compare(a.spent, b.spent), cmp.Compare(a.haste, b.haste)) })
+		s.beam, s.whole = s.beam[:width], false
+	}
+	return s.beam
 }
 
-// sources adds the enqueues that can give a take its next item, from a time on.
-// One is of no use if another lets the item leave as soon and must end as early.
-func (s *search) sources(moves []move, take int32, from int64) []move {
-	item, best := s.Takes[take].Items[s.step[take]], int32(-1)
-	for _, i := range s.older {
-		e := &s.Enqueues[i]
-		if e.Item != item || e.Call > s.takenBy || best >= 0 && e.Return >= s.Enqueues[best].Return {
-			continue
-		}
-		if best >= 0 && e.Call <= from {
-			moves = moves[:len(moves)-1]
-		}
-		moves, best = append(moves, move{i, take, max(from, e.Call)}), i
+func (s *search) pitchCamp() {
+	c := camp{depth: s.depth, whole: s.whole, bytes: s.layer(0).bytes + s.layer(1).bytes}
+	for n := range c.layers {
+		c.layers[n] = s.layer(n).appendTo(nil)
 	}
-	return moves
+	if s.whole {
+		s.camps = nil // there is nothing to gain by falling back further
+	} else {
+		c.bytes += s.camps[len(s.camps)-1].bytes
+	}
+	s.camps = append(s.camps, c)
 }
 
-// fresh reports whether the search is in this state for the first time, or earlier than before.
-// What is done began no later than look went, so what it found describes the state.
-func (s *search) fresh(now int64) bool {
-	key := binary.AppendUvarint(binary.AppendUvarint(s.key[:0], uint64(s.used)), uint64(len(s.older)))
-	last := int32(0)
-	for _, i := range s.older {
-		key, last = binary.AppendUvarint(key, uint64(i-last)), i
-	}
-	for _, i := range s.earlier {
-		key = binary.AppendUvarint(binary.AppendUvarint(key, uint64(i)), uint64(s.step[i]))
-	}
-	s.key = key
-	before, seen := s.tried[string(key)]
-	if seen && before <= now {
-		return false
-	}
-	const entryBytes = 80
-	if s.tried[string(key)] = now; !seen {
-		s.bytes += entryBytes + int64(len(key))
-	}
-	return true
-}
+// retreat is how far a beam of the present width starts before the place where the last one died.
+func (s *search) retreat() int { return stride*s.doublings*s.doublings/2 + 1<<min(s.doublings, 30) }
 
-func (s *search) do(m move) {
-	if m.enqueue >= 0 {
-		s.enqueues.remove(m.enqueue)
+func (s *search) fallBack() {
+	s.doublings, s.furthest = s.doublings+1, max(s.furthest, s.depth)
+	for len(s.camps) > 1 && s.camps[len(s.camps)-1].depth > s.depth-s.retreat() {
+		s.camps[len(s.camps)-1], s.camps = camp{}, s.camps[:len(s.camps)-1]
 	}
-	if m.take < 0 {
-		s.used++
-	} else if s.step[m.take]++; s.step[m.take] == s.Takes[m.take].steps() {
-		s.takes.remove(m.take)
+	c := &s.camps[len(s.camps)-1]
+	s.depth, s.whole = c.depth, c.whole
+	for n, states := range c.layers {
+		for _, each := range states {
+			s.layer(n).add(each)
+		}
 	}
 }
 
-func (s *search) undo(m move) {
-	if m.enqueue >= 0 {
-		s.enqueues.restore(m.enqueue)
+// deadEnd names the take that the best order does not get past, and the item that is then in its way.
+func (s *search) deadEnd() Result {
+	r := Result{Verdict: NoOrder, Take: s.Takes[s.best.takes[0].take].ID}
+	if s.enqueuedBy(&s.best) < s.takenBy(&s.best) {
+		r.Stays = []Stay{{s.sure[s.best.enqueues[0]].ID, -1}}
 	}
-	if m.take < 0 {
-		s.used--
-		return
-	}
-	if s.step[m.take] == s.Takes[m.take].steps() {
-		s.takes.restore(m.take)
-	}
-	s.step[m.take]--
+	return r
 }
