@@ -82,6 +82,9 @@ func (h *History) qualify(j *Judgement) {
 			j.Warnings = append(j.Warnings, fmt.Sprintf("no %s succeeded, so the pass says little of that function: %s", f, record))
 		}
 	}
+	if !slices.ContainsFunc(j.outcomes, func(o models.Outcome) bool { return o.Effective }) {
+		j.Warnings = append(j.Warnings, "no operation saw the effect of an update, so a service that drops them all would pass too")
+	}
 	first, untested := 0, 0
 	for key, o := range slices.Backward(j.outcomes) {
 		if !o.Tested {

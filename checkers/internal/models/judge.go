@@ -32,8 +32,9 @@ type Outcome struct {
 	// Figures are the model's measurements as data, by names such as "lost".
 	Figures map[string]int64
 
-	// Tested says that some operation could have contradicted the model. Only a Trial with Weigh sets it.
-	Tested bool
+	// Tested says that some operation could have contradicted the model. Effective says
+	// more: one saw the effect of an update. Only a Trial with Weigh sets them.
+	Tested, Effective bool
 
 	putOff bool // it is too hard for the first round
 }
@@ -52,7 +53,7 @@ type Trial struct {
 	Jobs   int   // keys at once
 	// Hasty leaves hard keys unjudged once an easy one has failed.
 	Hasty bool
-	// Weigh asks for each Outcome's Tested.
+	// Weigh asks for each Outcome's Tested and Effective.
 	Weigh bool
 }
 
@@ -161,10 +162,13 @@ func (j *judge) key(key int) Outcome {
 	}
 	ids := j.Keys[key]
 	j.load(key, ids)
-	tested := j.Weigh && j.tested()
+	var tested, effective bool
+	if j.Weigh {
+		tested, effective = j.weigh()
+	}
 	j.problem = linear.Problem{Ops: slices.Grow(j.problem.Ops[:0], len(ids))}
 	outcome := j.Model.judge(j)
-	outcome.Tested = tested
+	outcome.Tested, outcome.Effective = tested, effective
 	for _, f := range outcome.Findings {
 		for n, i := range f.Ops {
 			f.Ops[n] = ids[i]

@@ -14,13 +14,13 @@ func (m *Model) needs(group int, f string) bool {
 	return group >= 0 && group < len(m.Needs) && slices.Contains(m.Needs[group], f)
 }
 
-// tested reports whether the current key could have told a right service from
-// one that drops every update: something observed it after an update had
-// succeeded, or saw what only an update can have left there.
-func (j *judge) tested() bool {
+// weigh reports whether something observed the current key after an update had
+// changed it, and whether it saw what only an update can have left there.
+func (j *judge) weigh() (tested, effective bool) {
 	m := j.Model
 	if len(m.Needs) < 2 && !m.HasRegisters() {
-		return j.repeated()
+		tested = j.repeated()
+		return tested, tested
 	}
 	var registers Numbering
 	updated := []int64{linear.Never} // by register's number: when the first update of it had succeeded
@@ -36,14 +36,17 @@ func (j *judge) tested() bool {
 					updated = append(updated, linear.Never)
 				}
 			}
-			if !a.Writes && (updated[n] < op.Call || j.showsUpdate(op, a)) {
-				return true
-			} else if a.Writes && j.changes(op, a) {
+			switch {
+			case !a.Writes && j.showsUpdate(op, a):
+				return true, true
+			case !a.Writes:
+				tested = tested || updated[n] < op.Call
+			case j.changes(op, a):
 				updated[n] = min(updated[n], op.Return)
 			}
 		}
 	}
-	return false
+	return tested, false
 }
 
 // changes reports whether an update would alter an untouched key.
@@ -89,8 +92,8 @@ func (j *judge) differs(a Access) bool {
 	return firstNumber != seenNumber || firstText != seenText
 }
 
-// repeated is tested for a model with no function that only observes. A reply can
-// contradict its own request, or else it takes two operations to contradict each other.
+// repeated weighs a key of a model with no function that only observes. A reply
+// can contradict its own request, or else it takes two operations to contradict each other.
 func (j *judge) repeated() bool {
 	succeeded, needed := 0, len(j.Model.Needs) == 0
 	for i := range j.ops {

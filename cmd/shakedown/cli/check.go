@@ -33,9 +33,15 @@ func (a *app) checkCommand() *cobra.Command {
 		Use:   "check {FILE... --model MODEL | RUN}",
 		Short: "Judge Jepsen histories, or a stored run again",
 		Long: `Judge histories in EDN, JSON, JSON Lines, a Jepsen log or history.txt, with gzip
-or without. The file - is standard input. Or judge a stored run again.`,
+or without. The file - is standard input. Or judge a stored run again.
+
+A history in which no update took effect, or nothing observed one, is unknown.
+After a failure, a note names any flag under which it vanishes. Without --model,
+the error lists the models that fit the file.`,
 		Example: `  shakedown check history.edn --model cas-register
   shakedown check store/*/history.edn.gz --model cas-register --keyed
+  shakedown check history.edn --model multi-register --initial '{:x 1, :y 2}'
+  shakedown check store/broadcast/latest/history.edn --model broadcast
   shakedown check latest`,
 		ValidArgsFunction: func(cmd *cobra.Command, args []string, prefix string) ([]string, cobra.ShellCompDirective) {
 			runs, _ := a.completeRuns(cmd, args, prefix)
