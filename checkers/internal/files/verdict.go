@@ -125,8 +125,9 @@ func (h *History) excuse(outcomes []models.Outcome) {
 				continue
 			}
 			blind := &h.Ops[firsts[n-1]]
+			later := func(i int32) bool { return h.Ops[i].Ended.Entry > blind.Began.Entry }
 			o.Findings = slices.DeleteFunc(o.Findings, func(f models.Finding) bool {
-				return h.Model.Excusable(&f) && slices.ContainsFunc(f.Ops, func(i int32) bool { return h.Ops[i].Ended.Entry > blind.Began.Entry })
+				return h.Model.Excusable(&f) && (slices.ContainsFunc(f.Ops, later) || slices.ContainsFunc(f.Others, later))
 			})
 			if len(o.Findings) == 0 {
 				o.Unknown = fmt.Sprintf("the file does not give the value of the indeterminate %s at %s, without which the history fails", blind.F, h.Began(firsts[n-1]))
