@@ -35,13 +35,18 @@ type makers struct {
 	spare    []int32 // the indeterminate ones, likewise
 }
 
+func (m *makers) add(i int32, op *Op) {
+	if op.Return == Never {
+		m.spare = append(m.spare, i)
+	} else {
+		m.definite = append(m.definite, i)
+	}
+}
+
 func (c *cells) touches(op int32) []touch { return c.all[c.first[op]:c.first[op+1]] }
 
-// cellsOf returns nil for a problem with edges, in which what an append leaves depends on what it found.
+// cellsOf takes an append for a write of Junk, which is all that it can be in a problem with no edges.
 func cellsOf(p *Problem) *cells {
-	if len(p.Edges) > 0 {
-		return nil
-	}
 	c := &cells{ops: p.Ops, starts: []int32{p.Start}, all: make([]touch, 0, len(p.Ops)), first: make([]int32, 1, len(p.Ops)+1)}
 	if p.store != nil {
 		c.starts, c.all = p.store.starts, slices.Grow(c.all, 2*len(p.Ops))
@@ -111,11 +116,7 @@ func (c *cells) findMakers() {
 				continue
 			}
 			t.made = n
-			if m := &c.makers[n]; c.ops[op].Return == Never {
-				m.spare = append(m.spare, op)
-			} else {
-				m.definite = append(m.definite, op)
-			}
+			c.makers[n].add(op, &c.ops[op])
 		}
 	}
 }

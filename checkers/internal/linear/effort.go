@@ -1,5 +1,7 @@
 package linear
 
+import "strings"
+
 // Nothing in this file bears on a verdict, only on how soon it comes.
 
 // effort is how much of the search a sweep keeps.
@@ -55,6 +57,11 @@ func (s *search[B]) burden(c *config[B]) uint32 {
 		n += 8*size(and(owed, s.rigid)) + 3*size(minus(c.done, or(s.readers, s.rigid)))
 	} else {
 		n += 6 * size(minus(c.done, s.readers))
+	}
+	if texts := s.problem.texts; texts != nil {
+		for i, rest := pop(and(owed, s.readers)); i >= 0; i, rest = pop(rest) {
+			n += len(strings.TrimPrefix(texts[s.ops[i].A], texts[c.state])) / s.problem.unit // the appends that it waits for
+		}
 	}
 	if c.spent != nil {
 		n += int(c.spent.cost)

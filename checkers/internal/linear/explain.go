@@ -22,7 +22,7 @@ type explainer struct {
 	span  int     // how many operations before stuck the next excerpt starts
 	found excerpt // illegal, if it has a core
 
-	cells   *cells // nil until prepare, and where the problem has none
+	cells   *cells // nil until prepare, and where the problem has edges
 	deducer deducer
 	counted *Result
 
@@ -40,7 +40,7 @@ const (
 
 // prepare readies the deducer.
 func (e *explainer) prepare() {
-	if e.cells == nil {
+	if e.cells == nil && len(e.p.Edges) == 0 {
 		e.cells = cellsOf(e.p)
 		e.deducer.cells, e.deducer.meter = e.cells, e.meter
 	}

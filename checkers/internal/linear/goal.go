@@ -1,5 +1,10 @@
 package linear
 
+import (
+	"slices"
+	"strings"
+)
+
 // goal is the operation that is returning, and what can help to order it. It
 // is the same for every config, so it is worked out once.
 type goal[B bitset] struct {
@@ -10,6 +15,9 @@ type goal[B bitset] struct {
 	// movers are the steps worth taking before it.
 	movers  B
 	touched uint64 // for transactions, the keys that matter
+	// For an append of a string: what is yet to be asked for before the string is replaced, unless that is far off.
+	ahead  []string
+	farOff bool
 
 	// Unless anywhere is set, the states from which it can be reached are those whose stamp is epoch.
 	anywhere bool
@@ -31,6 +39,9 @@ func (s *search[B]) aim(slot int32) {
 	var none B
 	g, op := &s.goal, &s.ops[slot]
 	g.slot, g.heads, g.poolHeads, g.movers, g.anywhere = slot, none, g.poolHeads[:0], s.steps, true
+	if g.ahead, g.farOff = g.ahead[:0], false; op.Kind == Append && s.problem.texts != nil {
+		s.lookAhead()
+	}
 	switch {
 	case s.store != nil:
 		s.aimAtTransaction()
@@ -48,6 +59,40 @@ func (s *search[B]) aim(slot int32) {
 			}
 		}
 	}
+}
+
+// lookAhead goes on to the first return of a write that has yet to be called. Nothing that is called later can see the present string.
+func (s *search[B]) lookAhead() {
+	const farthest = 512 // events
+	t, g := s.timeline, &s.goal
+	pos, replaced := s.pos+1, int32(len(t.events))
+	for ; pos < replaced && !g.farOff; pos++ {
+		g.farOff = pos > s.pos+farthest
+		switch e := t.events[pos]; {
+		case e.isReturn() || t.end[e.op()] < 0:
+		case s.problem.Ops[e.op()].Kind == Write:
+			replaced = min(replaced, t.end[e.op()])
+		case s.problem.Ops[e.op()].requires():
+			g.ahead = append(g.ahead, s.problem.texts[s.problem.Ops[e.op()].A])
+		}
+	}
+	s.meter.steps += int64(pos-s.pos) / 16
+}
+
+// readable reports whether anybody may yet see the string that an append leaves. Only
+// an append that is returning must look beyond the operations in flight; others can wait.
+func (s *search[B]) readable(m *member[B], state int32) bool {
+	texts := s.problem.texts
+	if texts == nil || state == Junk {
+		return true
+	}
+	begins := func(text string) bool { return strings.HasPrefix(text, texts[state]) }
+	for i, rest := pop(m.usable(or(s.readers, s.rigid))); i >= 0; i, rest = pop(rest) {
+		if begins(texts[s.ops[i].A]) {
+			return true
+		}
+	}
+	return m.phase < past && (s.goal.farOff || slices.ContainsFunc(s.goal.ahead, begins))
 }
 
 // available reports whether an indeterminate operation of the class has been called, and can still matter.

@@ -59,7 +59,9 @@ type Problem struct {
 	Edges  []Edge // at most one for each From and Piece
 
 	otherStarts []int32
-	store       *store // set when the operations are transactions; States is then unused
+	texts       []string // by state, if they are strings
+	unit        int      // then, the length of the shortest piece
+	store       *store   // set when the operations are transactions; States is then unused
 	// parts, if it is set, checks problems that are easier, and illegal only if this one is.
 	parts func() Result
 }

@@ -67,6 +67,9 @@ func (r *repairer) move(op int32, focus float64) {
 		if at != was {
 			after = r.before(r.cursors[n], at, r.meter)
 		}
+		if r.spelling != nil {
+			_, own[n].touch = r.place(&own[n], after, r.links[after].next)
+		}
 		r.insert(r.first[op]+int32(n), after, at)
 	}
 }
@@ -91,10 +94,11 @@ func (r *repairer) lift(op int32, from, to float64) (cost int) {
 
 // survey lists the gaps between two times in the lanes of some links, and returns the sum of their odds.
 func (r *repairer) survey(own []link, from, to float64) (total float64) {
-	r.gaps = r.gaps[:0]
+	r.gaps, r.costs = r.gaps[:0], r.costs[:0]
 	cost := 0
 	for n, c := range r.cursors {
-		cost += r.cost(&own[n], c, r.links[c].next)
+		r.costs = append(r.costs, r.cost(&own[n], c, r.links[c].next))
+		cost += r.costs[n]
 	}
 	for at := from; at < to; {
 		soonest, end := -1, to
@@ -106,10 +110,10 @@ func (r *repairer) survey(own []link, from, to float64) (total float64) {
 		total += (end - at) * oddsOf(cost)
 		r.gaps, at = append(r.gaps, gap{at, end, total}), end
 		if soonest >= 0 {
-			c := r.cursors[soonest]
-			next := r.links[c].next
-			cost += r.cost(&own[soonest], next, r.links[next].next) - r.cost(&own[soonest], c, next)
-			r.cursors[soonest] = next
+			next := r.links[r.cursors[soonest]].next
+			here := r.cost(&own[soonest], next, r.links[next].next)
+			cost += here - r.costs[soonest]
+			r.cursors[soonest], r.costs[soonest] = next, here
 		}
 	}
 	r.meter.steps += int64(len(r.gaps)*len(own)/8 + 2*len(own))
@@ -118,6 +122,10 @@ func (r *repairer) survey(own []link, from, to float64) (total float64) {
 
 // cost returns how much more is broken if l stands between two links.
 func (r *repairer) cost(l *link, prev, next int32) int {
+	if r.spelling != nil {
+		cost, _ := r.place(l, prev, next)
+		return cost
+	}
 	before, after := r.links[prev].leaves, &r.links[next]
 	return int(l.weight)*breaks(before, l.needs) + int(after.weight)*(breaks(l.leaves, after.needs)-breaks(before, after.needs))
 }

@@ -36,9 +36,6 @@ func turn(ops int) int64 { return rules.turnSteps + rules.turnOpSteps*int64(ops)
 // search judges p, whose timeline is built, by the general methods.
 func (c *Checker) search(p *Problem) Result {
 	r := race{Checker: c, p: p, explain: explainer{p: p, timeline: &c.solver.timeline, solver: &c.relaxed, meter: &c.meter}}
-	if len(p.Edges) > 0 {
-		return r.sweep(math.MaxInt64) // it alone knows what an append leaves
-	}
 	if result, decided := r.open(); decided {
 		return result
 	}
@@ -61,7 +58,11 @@ func (c *Checker) search(p *Problem) Result {
 func (r *race) open() (result Result, decided bool) {
 	e := &r.explain
 	if r.p.store == nil {
-		if result = r.sweep(turn(len(r.p.Ops))); result.Verdict != OutOfWork && result.Verdict != TooWide {
+		steps := turn(len(r.p.Ops))
+		if len(r.p.Edges) > 0 {
+			steps *= 8 // the repair is slow with appends, and the others cannot judge them
+		}
+		if result = r.sweep(steps); result.Verdict != OutOfWork && result.Verdict != TooWide {
 			return result, true
 		}
 		if result = e.count(); result.Verdict == Illegal {
@@ -71,8 +72,14 @@ func (r *race) open() (result Result, decided bool) {
 	if !r.meter.poll(cellBytes*int64(r.p.touches()) - smallSearch) {
 		return Result{Verdict: r.meter.stop}, true
 	}
-	e.prepare()
 	spans := spansOf(&r.solver.timeline)
+	if e.prepare(); e.cells == nil {
+		if r.p.texts != nil && !rules.noRepair {
+			r.repair = newRepairer(cellsOf(r.p), spans, &r.meter)
+			r.repair.spelling = spell(r.p, r.repair.cells)
+		}
+		return Result{}, false
+	}
 	if r.p.store != nil && !rules.noRepair {
 		if r.repair = newRepairer(e.cells, spans, &r.meter); r.repair.run(turn(len(r.p.Ops)), false) {
 			return Result{}, true

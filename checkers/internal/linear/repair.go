@@ -16,17 +16,19 @@ import (
 // illegal, but the spots that it cannot mend are where to look for a proof.
 type repairer struct {
 	lanes
-	cells *cells
-	spans []span
-	meter *meter
-	rng   *rand.Rand // of a fixed seed, so a history always takes the same steps
-	reach float64    // about the length of a span
+	cells    *cells
+	spelling *spelling // nil if there are no edges
+	spans    []span
+	meter    *meter
+	rng      *rand.Rand // of a fixed seed, so a history always takes the same steps
+	reach    float64    // about the length of a span
 
 	blame []int32 // by operation: how often it has been found broken
 	heavy []int32 // the links whose weight has been raised
 	bumps int     // since those were last eased
 
-	cursors []int32
+	cursors []int32 // one in each lane of the operation that is being moved
+	costs   []int   // of the place after each
 	gaps    []gap
 }
 
@@ -131,9 +133,13 @@ func (r *repairer) pick(i int32) int32 {
 	case 1:
 		op = r.links[l.prev].op
 	case 2:
-		op = r.maker(l)
+		if m := r.wanted(l); m != nil {
+			op = r.maker(l, m.definite)
+		}
 	case 3:
-		op = r.spare(l)
+		if m := r.wanted(l); m != nil {
+			op = r.spare(l, m.spare)
+		}
 	case 4:
 		op = r.alike(i)
 	}
@@ -168,14 +174,18 @@ func (r *repairer) alike(i int32) int32 {
 	return -1
 }
 
-// maker returns a definite write of what a link needs, whose span comes near the link, wherever it stands now.
-func (r *repairer) maker(l *link) int32 {
-	all, ops := r.cells.ops, r.cells.makers[l.needed].definite
+// maker returns one of some definite operations whose span comes near a link, wherever it stands now.
+func (r *repairer) maker(l *link, ops []int32) int32 {
+	all := r.cells.ops
 	n := sort.Search(len(ops), func(i int) bool { return all[ops[i]].Call > all[l.op].Return })
 	chosen, seen := int32(-1), 0
 	for _, op := range ops[max(0, n-farthest):n] {
 		if s := r.spans[op]; s.to > l.at-r.reach/2 && s.from < l.at+r.reach/2 {
-			if seen++; r.rng.IntN(seen) == 0 {
+			odds := 1
+			if own := &r.of(op)[0]; r.spelling != nil && r.links[own.next].needs != own.leaves {
+				odds = 32 // it is no part of a string that is read
+			}
+			if seen += odds; r.rng.IntN(seen) < odds {
 				chosen = op
 			}
 		}
@@ -184,9 +194,8 @@ func (r *repairer) maker(l *link) int32 {
 	return chosen
 }
 
-// spare returns an indeterminate write of what a link needs. It favours the recent and the unused.
-func (r *repairer) spare(l *link) int32 {
-	ops := r.cells.makers[l.needed].spare
+// spare returns one of some indeterminate operations that began before a link. It favours the recent and the unused.
+func (r *repairer) spare(l *link, ops []int32) int32 {
 	n := sort.Search(len(ops), func(i int) bool { return r.spans[ops[i]].from >= l.at })
 	for i, op := range slices.Backward(ops[:n]) {
 		odds := 2

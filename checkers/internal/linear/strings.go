@@ -84,7 +84,10 @@ func (t *textHistory) compile(initial string, m *meter) {
 			t.Ops[i].B = bases[op.Text]
 		}
 	}
-	t.States, t.Start = int32(len(t.trie.nodes)), bases[initial]
+	t.States, t.Start, t.texts = int32(len(t.trie.nodes)), bases[initial], t.trie.texts
+	if t.unit = 1; len(pieces) > 0 {
+		t.unit = t.trie.pieceLens[0]
+	}
 }
 
 // pin uses the order that reads reveal. Where a string that was read can be

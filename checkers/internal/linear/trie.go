@@ -15,6 +15,7 @@ type trie struct {
 	pieceLens, baseLens []int
 
 	nodes []trieNode // by state
+	texts []string   // likewise
 	edges []Edge     // each after those that lead to its From
 	// The states along the string that was added last: at[n] is that of its first n bytes.
 	at   []int32
@@ -35,7 +36,7 @@ func lengths(texts map[string]int32) []int {
 }
 
 func newTrie(pieces, bases map[string]int32) *trie {
-	return &trie{pieces: pieces, bases: bases, pieceLens: lengths(pieces), baseLens: lengths(bases), nodes: make([]trieNode, 1)}
+	return &trie{pieces: pieces, bases: bases, pieceLens: lengths(pieces), baseLens: lengths(bases), nodes: make([]trieNode, 1), texts: make([]string, 1)}
 }
 
 // add returns the state of a string that was read, or Junk if it cannot be
@@ -82,7 +83,7 @@ func (t *trie) add(s string, m *meter) int32 {
 func (t *trie) enter(n int, edge int32) int32 {
 	if t.at[n] == Junk {
 		t.at[n] = int32(len(t.nodes))
-		t.nodes = append(t.nodes, trieNode{})
+		t.nodes, t.texts = append(t.nodes, trieNode{}), append(t.texts, t.last[:n])
 	}
 	node := &t.nodes[t.at[n]]
 	node.ways, node.edge = node.ways+1, edge

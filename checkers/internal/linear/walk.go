@@ -100,6 +100,9 @@ func (s *search[B]) trySteps(m *member[B]) {
 			continue
 		}
 		state, ok := s.apply(op, m.state)
+		if op.Kind == Append && !s.readable(m, state) {
+			state = Junk
+		}
 		isGoal := i == s.goal.slot
 		if ok && (isGoal || s.worthReaching(m, state) && (op.Kind != Append || state != Junk)) {
 			next := *m
@@ -128,7 +131,7 @@ func (s *search[B]) tryIndeterminateSteps(m *member[B]) {
 		return // nobody is left to see the effect
 	}
 	for i := s.out[m.state]; i >= 0; i = s.arcs[i].nextOut {
-		if a := &s.arcs[i]; s.available(a.class) && s.worthReaching(m, a.to) {
+		if a := &s.arcs[i]; s.available(a.class) && s.worthReaching(m, a.to) && s.readable(m, a.to) {
 			s.tryIndeterminate(m, a.class, a.to)
 		}
 	}
