@@ -14,7 +14,7 @@ import (
 	"github.com/shakedown-testbed/shakedown/internal/formats/jepsen"
 )
 
-// File is a history in one of Jepsen's formats, and how to read it. docs/histories.md describes the formats and models.
+// File is a history in one of Jepsen's formats, and how to read it. docs/histories.md describes the formats, and docs/models.md the models.
 type File struct {
 	Name    string // for messages
 	Content io.Reader

@@ -73,7 +73,7 @@ func (h *History) Quote(i int32) (place, text string) {
 	op := h.Op(i)
 	text = fmt.Sprintf("%s  %s  %s", h.Who(i), cmp.Or(op.Outcome, "open"), op.F)
 	switch {
-	case op.Outcome == history.OK && !op.Result.IsNil(), op.Outcome == history.OK && h.Model.Observes(op.F):
+	case op.Outcome == history.OK && !op.Result.IsNil(), op.Outcome == history.OK && (h.Model.Observes(op.F) || op.F == "dequeue"):
 		text += " " + models.Brief(op.Result)
 	case h.Model.TakesArgument(op.F):
 		text += " " + models.Brief(op.Arg)

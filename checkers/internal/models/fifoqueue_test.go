@@ -9,6 +9,7 @@ import (
 
 	"github.com/anishathalye/porcupine"
 
+	"github.com/shakedown-testbed/shakedown/checkers/internal/models"
 	"github.com/shakedown-testbed/shakedown/checkers/internal/oracle"
 	"github.com/shakedown-testbed/shakedown/history"
 )
@@ -49,6 +50,29 @@ func smallQueue(t *testing.T, seed uint64) (h *oracle.History, unique bool) {
 	return h, shape.Values == 0
 }
 
+// scarceQueue returns one client's history, with just a few operations that got no answer
+// at its start. They can explain the dequeues in several ways, of which perhaps one lasts.
+func scarceQueue(seed uint64) *oracle.History {
+	rng := rand.New(rand.NewPCG(seed, 9))
+	h := &oracle.History{Model: fifoQueue, Keys: 1}
+	do := func(f string, outcome history.Outcome, arg, result history.Value) {
+		at := int64(2 * len(h.Ops))
+		h.Ops = append(h.Ops, oracle.Op{Op: models.Op{F: f, Outcome: outcome, Arg: arg, Result: result, Call: at, Return: at + 1}})
+	}
+	var none history.Value
+	for _, item := range rng.Perm(3)[:2] {
+		do("enqueue", history.Info, integer(item), none)
+	}
+	do("dequeue", history.Info, none, none)
+	for _, item := range rng.Perm(3) {
+		do("enqueue", history.OK, integer(item), none)
+	}
+	for _, item := range append(rng.Perm(3), rng.IntN(3)) {
+		do("dequeue", history.OK, none, integer(item))
+	}
+	return h
+}
+
 // withExcuses adds to evidence the items that nobody took, which compete for the dequeues with no answer.
 func withExcuses(h *oracle.History, evidence []int32) []int32 {
 	if !slices.ContainsFunc(h.Ops, func(op oracle.Op) bool { return op.F == "dequeue" && op.Outcome == history.Info }) {
@@ -69,7 +93,10 @@ func TestFIFOQueueAgreesWithPorcupine(t *testing.T) {
 	const patience = 20_000
 	met := tally{}
 	for seed := range rounds(30_000) {
-		h, unique := smallQueue(t, seed)
+		h, unique := scarceQueue(seed), false
+		if seed%16 > 0 {
+			h, unique = smallQueue(t, seed)
+		}
 		want, got := h.Porcupine()(oracle.After(patience)), h.Judge(t.Context(), 1<<30, 1)[0]
 		switch {
 		case want == porcupine.Unknown:

@@ -1,6 +1,7 @@
 package models
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"sort"
@@ -142,8 +143,8 @@ func (j *judge) proved(i int32, v history.Value) string {
 }
 
 // closingReads returns the reads that must hold every element, in order of Call.
-// The last to begin always must. Where none is known as final, so must those that
-// end the history together with it. One that ends before those begin is doubtful.
+// The last to begin always must. Where none is known as final, so must the last to end, which
+// Jepsen judges, and those that end the history together. One that ends before those begin is doubtful.
 func (s *setAudit) closingReads(marked finalReads) (finals, doubtful []int32) {
 	last := s.reads[len(s.reads)-1]
 	if len(marked.ok)+marked.unanswered > 0 {
@@ -156,9 +157,12 @@ func (s *setAudit) closingReads(marked finalReads) (finals, doubtful []int32) {
 		}
 	}
 	finals = []int32{last}
+	lastToEnd := slices.MaxFunc(s.reads, func(a, b int32) int { return cmp.Compare(s.ops[a].Return, s.ops[b].Return) })
 	first, began := int32(s.lastReads()), s.ops[last].Call
 	for _, i := range slices.Backward(s.reads[:len(s.reads)-1]) {
 		switch op := &s.ops[i]; {
+		case i == lastToEnd && (i < first || op.Call <= quiet):
+			finals = append(finals, i)
 		case i < first || op.Call <= quiet:
 		case op.Return >= began:
 			finals, began = append(finals, i), op.Call

@@ -196,7 +196,9 @@ func (o *Outcome) quantiles(fate string, ms []int64) {
 		latency := ms[min(len(ms)-1, int(float64(len(ms))*point.q))]
 		o.Figures[fate+"_latency_ms_"+point.name], at = latency, append(at, latency)
 	}
-	if ms[len(ms)-1] > 0 {
+	if ms[0] == ms[len(ms)-1] && ms[0] > 0 {
+		o.note("the %s latency is %d ms", fate, ms[0])
+	} else if ms[len(ms)-1] > 0 {
 		o.note(fate+" latencies are %d ms at least, %d at the median, %d at 95%%, %d at 99%% and %d at most", at...)
 	}
 }

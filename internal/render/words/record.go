@@ -41,7 +41,7 @@ func Answer(op history.Op) string {
 		return "no answer"
 	case op.Error != "":
 		text += ": " + op.Error
-	case !op.Result.IsNil() || op.Outcome == history.OK && op.F == history.Read:
+	case !op.Result.IsNil() || op.Outcome == history.OK && (op.F == history.Read || op.F == "dequeue"):
 		text += ": " + Value(op.Result)
 	}
 	return text

@@ -203,9 +203,8 @@ func (s *state) alike(other *state) bool {
 }
 
 // covers reports whether s can go on in every way that a state which is alike can.
-func (s *state) covers(other *state) bool {
-	return s.unseen <= other.unseen && s.drawn.within(other.drawn)
-}
+// With fewer items drawn, as many fewer have left unseen.
+func (s *state) covers(other *state) bool { return s.drawn.within(other.drawn) }
 
 func (s *state) hash() uint64 {
 	const odd = 0x9e3779b97f4a7c15
