@@ -90,6 +90,7 @@ linters:
           allow:
             - github.com/shakedown-testbed/shakedown/history
             - github.com/shakedown-testbed/shakedown/checkers
+            - github.com/shakedown-testbed/shakedown/internal/bulk
             - github.com/shakedown-testbed/shakedown/internal/formats/jepsen
           deny: *ours
         # Every other folder there is a family of checks, and families do not know each other.
@@ -110,6 +111,7 @@ linters:
             - github.com/shakedown-testbed/shakedown/history
             - github.com/shakedown-testbed/shakedown/checkers/internal/linear
             - github.com/shakedown-testbed/shakedown/checkers/internal/models
+            - github.com/shakedown-testbed/shakedown/internal/bulk
             - github.com/shakedown-testbed/shakedown/internal/formats/jepsen
           deny: *ours
         store:

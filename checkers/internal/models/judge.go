@@ -9,6 +9,7 @@ import (
 
 	"github.com/shakedown-testbed/shakedown/checkers/internal/linear"
 	"github.com/shakedown-testbed/shakedown/history"
+	"github.com/shakedown-testbed/shakedown/internal/bulk"
 )
 
 // Finding is one thing that is wrong with a key.
@@ -124,7 +125,7 @@ func (j *judge) retire() {
 
 // load makes a key the current one, with these of its operations.
 func (j *judge) load(key int, ids []int32) {
-	j.current, j.ids, j.ops = key, ids, slices.Grow(j.ops[:0], len(ids))[:len(ids)]
+	j.current, j.ids, j.ops = key, ids, bulk.Room(j.ops, len(ids))[:len(ids)]
 	j.Initial = j.startOf(history.Value{})
 	j.values.reset()
 	const worthSharing = 1 << 16 // operations
@@ -166,7 +167,7 @@ func (j *judge) key(key int) Outcome {
 	if j.Weigh {
 		tested, effective = j.weigh()
 	}
-	j.problem = linear.Problem{Ops: slices.Grow(j.problem.Ops[:0], len(ids))}
+	j.problem = linear.Problem{Ops: bulk.Room(j.problem.Ops, len(ids))}
 	outcome := j.Model.judge(j)
 	outcome.Tested, outcome.Effective = tested, effective
 	for _, f := range outcome.Findings {

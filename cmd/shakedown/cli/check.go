@@ -154,6 +154,8 @@ func (a *app) judgeFile(ctx context.Context, path string, c checking) (*checkers
 			return nil, fmt.Errorf("%s: this is a folder: give a history in it, such as history.edn", path)
 		case err == nil && info.Mode().IsRegular() && isRunFile(path):
 			return nil, fmt.Errorf("%s: this is a stored run, which knows its model: give it alone, with no --model", path)
+		case err == nil:
+			defer delayCollector(2 * info.Size())()
 		}
 		file := openHistory(path)
 		defer file.Close()

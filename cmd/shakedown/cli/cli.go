@@ -10,7 +10,6 @@ import (
 	"io"
 	"os"
 	"os/signal"
-	"runtime/debug"
 	"syscall"
 
 	"github.com/spf13/cobra"
@@ -122,12 +121,4 @@ func (a *app) openRun(ref string) (*store.Run, error) {
 		return nil, err
 	}
 	return store.Open(path)
-}
-
-// relaxCollector suits the garbage collector to many short runs: they keep
-// little alive, so by default it would run every few milliseconds.
-func relaxCollector() {
-	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(400)
-	}
 }

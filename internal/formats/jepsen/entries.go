@@ -17,7 +17,10 @@ func (r *reader) readEntries() error {
 		c, err = r.next()
 	}
 	for ; err == nil && (c != closer || closer == 0); c, err = r.next() {
-		if err = r.readEntry(); err != nil {
+		if err = r.readEntry(); err == nil && r.chunkSize > 0 && r.in.fresh() {
+			err = r.readAhead()
+		}
+		if err != nil {
 			break
 		}
 	}
@@ -50,7 +53,7 @@ var swallowed = regexp.MustCompile(`(?is)[:"]process\b.*\}[\s,]*(#[\w./-]+\s*)?\
 // attempt parses the start of the input, with more of it each time that falls short.
 func (r *reader) attempt(parse func(*parser) error) error {
 	for p := &r.parser; ; {
-		r.point(r.in.rest(), false)
+		p.point(r.in.rest(), false)
 		err := parse(p)
 		switch {
 		case err == nil:
@@ -107,14 +110,9 @@ func (r *reader) next() (c byte, err error) {
 
 func (r *reader) readEntry() error {
 	e := &r.entry
-	err := r.attempt(func(p *parser) error {
-		if e.reset(); p.asJSON {
-			return p.jsonEntry(e)
-		}
-		return p.ednEntry(e)
-	})
+	err := r.attempt(func(p *parser) error { return p.entry(e) })
 	if err == nil {
-		err = r.add(e)
+		err = r.add(e, r.parser.bytes)
 	}
 	if err == nil {
 		r.in.consume(r.parser.pos)

@@ -20,7 +20,7 @@ type entry struct {
 	time, index      int64
 	clock            float64 // the time in whatever form it has, good only for comparing; or NaN
 
-	seen              uint8 // a bit for each field
+	seen              uint16 // a bit for each field
 	likeness          likeness
 	unanswered, final bool // see Op
 }
@@ -45,6 +45,7 @@ const (
 	indexField
 	finalField
 	otherField
+	noField // the entry ends
 )
 
 var fieldNames = [...]string{"process", "type", "f", "value", "key", "time", "index", "final?"}
@@ -63,6 +64,9 @@ func fieldOf(name []byte) field {
 
 // bare returns a name without a keyword's colon or blanks around it.
 func bare(name []byte) []byte {
+	if n := len(name); n > 0 && isAlphanumeric(name[0]) && isAlphanumeric(name[n-1]) {
+		return name
+	}
 	return bytes.TrimPrefix(bytes.TrimSpace(name), []byte(":"))
 }
 
@@ -94,13 +98,24 @@ func (p *parser) value(keep bool) (history.Value, error) {
 }
 
 // field takes the value that follows a key.
-func (p *parser) field(e *entry, key []byte) (err error) {
+func (p *parser) field(e *entry, key []byte) error {
 	key = bare(key)
 	f := fieldOf(key)
 	if f <= keyField && e.has(f) {
 		return fmt.Errorf("this entry has %s twice: is a quote or a bracket missing?", fieldNames[f])
 	}
-	e.seen |= 1 << f
+	if e.seen |= 1 << f; f == otherField {
+		if like := likenessOf(key); like > e.likeness {
+			e.stray, e.likeness = key, like
+		}
+	}
+	p.learn(p.lastEnd, f, key)
+	err := p.fieldValue(e, f)
+	p.lastEnd = p.pos
+	return err
+}
+
+func (p *parser) fieldValue(e *entry, f field) (err error) {
 	var v history.Value
 	switch f {
 	case processField:
@@ -128,9 +143,6 @@ func (p *parser) field(e *entry, key []byte) (err error) {
 		word, err = p.name()
 		e.final = is(word, "true")
 	default:
-		if like := likenessOf(key); like > e.likeness {
-			e.stray, e.likeness = key, like
-		}
 		_, err = p.value(false)
 	}
 	return err

@@ -1,12 +1,14 @@
 // Package jepsen reads and writes histories in the formats of Jepsen and its
 // checkers: EDN, JSON, JSON Lines, the Jepsen log and history.txt.
 //
-// Its key decision is to hold one entry of the text at a time. An entry is
-// parsed from memory, and parsed again with more input if it did not fit, so
-// the grammars know nothing of streams and a file of any length needs one buffer.
+// Its key decision is that the grammars know nothing of streams. An entry is
+// parsed from memory, and parsed again with more input if it did not fit, so a
+// file of any length needs only a few buffers. Speed comes from shortcuts and from
+// parsing ahead on other cores, both of which leave anything unusual to that plain way.
 package jepsen
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -103,6 +105,11 @@ const (
 // Read reads a history in any format, compressed with gzip or not. Its error
 // is an *Error, ErrMemory, the context's, or r's.
 func Read(ctx context.Context, r io.Reader, memory int64) (*File, error) {
+	return readInChunks(ctx, r, memory, chunkSize)
+}
+
+// readInChunks gives the same result for any size. With zero it takes no shortcut.
+func readInChunks(ctx context.Context, r io.Reader, memory int64, size int) (*File, error) {
 	in, err := open(ctx, r)
 	if err == nil {
 		err = in.skipPreamble()
@@ -110,7 +117,7 @@ func Read(ctx context.Context, r io.Reader, memory int64) (*File, error) {
 	if err != nil {
 		return nil, err
 	}
-	rd := &reader{in: in, memory: memory}
+	rd := &reader{in: in, memory: memory, chunkSize: size}
 	rd.restart(sniff(in.rest()))
 	if rd.file.Format == Columns {
 		err = rd.readLines()
@@ -118,6 +125,8 @@ func Read(ctx context.Context, r io.Reader, memory int64) (*File, error) {
 		err = rd.readEntries()
 	}
 	switch {
+	case errors.As(err, new(*Error)):
+		return nil, cmp.Or(in.damage(), err)
 	case err != nil:
 		return nil, err
 	case rd.last.Entry == 0 && len(rd.file.Warnings) > 0:

@@ -6,6 +6,7 @@ import (
 	"regexp"
 	"slices"
 	"unicode"
+	"unicode/utf8"
 
 	"github.com/shakedown-testbed/shakedown/history"
 )
@@ -85,6 +86,17 @@ var runBoundary = regexp.MustCompile(`jepsen\.(core|util):?\s+(-\s+)?(Running te
 
 // column cuts off the first column.
 func column(line []byte) (column, rest []byte) {
+	start := 0
+	for start < len(line) && (line[start] == ' ' || line[start] == '\t') {
+		start++
+	}
+	end := start
+	for end < len(line) && ' ' < line[end] && line[end] < utf8.RuneSelf {
+		end++
+	}
+	if end < len(line) && (line[end] == ' ' || line[end] == '\t') {
+		return line[start:end], line[end:]
+	}
 	line = bytes.TrimLeftFunc(line, unicode.IsSpace)
 	if n := bytes.IndexFunc(line, unicode.IsSpace); n >= 0 {
 		return line[:n], line[n:]
@@ -167,7 +179,7 @@ func (r *lineReader) columns(line []byte, whole bool) error {
 		return errorAt(r.in.line, "this operation belongs to a second run, since line %d ends the first or starts another: split the log there, and %s", r.between, oneHistory)
 	}
 	r.spills = outcome == history.Fail || outcome == history.Info
-	return r.add(e)
+	return r.add(e, r.parser.bytes)
 }
 
 // value fills in the entry. It does not read the value of one that failed or is the nemesis's, which may be anything.
@@ -183,7 +195,7 @@ func (r *lineReader) value(process, kind, f, rest []byte) error {
 	}
 	e := &r.entry
 	e.kind, e.f = kind, f
-	r.point(rest, true)
+	r.parser.point(rest, true)
 	var err error
 	if e.process, err = r.parser.processName(process); err != nil {
 		return errorAt(r.in.line, "%v", err)

@@ -8,6 +8,7 @@ import (
 	"unsafe"
 
 	"github.com/shakedown-testbed/shakedown/history"
+	"github.com/shakedown-testbed/shakedown/internal/bulk"
 )
 
 // reader pairs entries into operations.
@@ -17,9 +18,13 @@ type reader struct {
 	entry  entry
 	memory int64
 
+	chunkSize int // zero to parse each entry in full, on one core
+	spare     []*chunk
+
 	file      *File
 	last      Place
 	processes map[string]int32
+	numbered  []int32              // one more than processes has, for the names that are small numbers
 	open      []flight             // by process
 	names     map[string]*function // by their spelling
 	order     order
@@ -38,21 +43,23 @@ func (r *reader) restart(format Format) {
 	r.file, r.last, r.processes, r.open = &File{Format: format}, Place{}, map[string]int32{}, nil
 	r.names, r.order, r.reuse = map[string]*function{}, order{}, ""
 	r.parser = parser{asJSON: format == JSON, check: r.check}
-}
-
-// point sets the parser to the start of src.
-func (r *reader) point(src []byte, final bool) {
-	p := &r.parser
-	p.src, p.pos, p.final, p.depth, p.items, p.bytes = src, 0, final, 0, p.items[:0], 0
+	if r.numbered = nil; r.chunkSize > 0 && format != Log && format != Columns {
+		r.parser.shortcuts = new(shortcuts)
+	}
 }
 
 // check returns why the reading cannot go on, if it cannot.
 func (r *reader) check() error {
-	// An entry's values are held twice while it is parsed, and so are the operations while their slice grows.
-	if r.file.Bytes+2*r.parser.bytes+int64(cap(r.in.buf)) > r.memory || r.last.Entry == math.MaxInt32 {
+	if r.spent(r.parser.bytes) {
 		return ErrMemory
 	}
 	return r.in.ctx.Err()
+}
+
+// spent reports whether there is no room for an entry whose values take size bytes.
+func (r *reader) spent(size int64) bool {
+	// An entry's values are held twice while it is parsed, and so are the operations while their slice grows.
+	return r.file.Bytes+2*size+int64(cap(r.in.buf)) > r.memory || r.last.Entry == math.MaxInt32
 }
 
 func (r *reader) warnCut(line int32) {
@@ -61,7 +68,13 @@ func (r *reader) warnCut(line int32) {
 
 // outcomeOf returns the outcome that a type stands for. That of an invocation is Pending.
 func outcomeOf(kind []byte) (history.Outcome, bool) {
-	for _, outcome := range [...]history.Outcome{history.OK, history.Fail, history.Info} {
+	switch string(kind) {
+	case "invoke":
+		return history.Pending, true
+	case "ok":
+		return history.OK, true
+	}
+	for _, outcome := range [...]history.Outcome{history.Fail, history.OK, history.Info} {
 		if is(kind, string(outcome)) {
 			return outcome, true
 		}
@@ -80,10 +93,10 @@ func isNemesis(process []byte) bool {
 
 func absent(name []byte) bool { return len(name) == 0 || is(name, "nil") || is(name, "null") }
 
-// add takes the entry that stands at the input's position.
-func (r *reader) add(e *entry) error {
-	if err := r.check(); err != nil {
-		return err
+// add takes the entry that stands at the input's line, whose values take size bytes.
+func (r *reader) add(e *entry, size int64) error {
+	if r.spent(size) {
+		return ErrMemory
 	}
 	line := r.in.line
 	r.file.Crowded = r.file.Crowded || line == r.last.Line
@@ -101,7 +114,7 @@ func (r *reader) add(e *entry) error {
 	case !known:
 		return unknownType(line, e.kind)
 	}
-	r.file.Bytes += r.parser.bytes
+	r.file.Bytes += size
 	process := r.process(e.process)
 	if outcome == history.Info && r.open[process].f == nil {
 		r.noteInfo(e)
@@ -117,6 +130,21 @@ func (r *reader) add(e *entry) error {
 }
 
 func (r *reader) process(name []byte) int32 {
+	const small = 1 << 16
+	number, ok := smallInt(name)
+	if !ok || !isDigit(name[0]) || number >= small {
+		return r.namedProcess(name)
+	}
+	for int(number) >= len(r.numbered) {
+		r.numbered = append(r.numbered, 0)
+	}
+	if r.numbered[number] == 0 {
+		r.numbered[number] = r.namedProcess(name) + 1
+	}
+	return r.numbered[number] - 1
+}
+
+func (r *reader) namedProcess(name []byte) int32 {
 	n, ok := r.processes[string(name)]
 	if !ok {
 		n = int32(len(r.open))
@@ -128,6 +156,12 @@ func (r *reader) process(name []byte) int32 {
 }
 
 func (r *reader) function(spelling []byte) *function {
+	const few = 8
+	for _, f := range r.file.functions[:min(few, len(r.file.functions))] {
+		if f.name == string(spelling) {
+			return f
+		}
+	}
 	f := r.names[string(spelling)]
 	if f == nil {
 		name := strings.ToLower(string(spelling))
@@ -158,15 +192,38 @@ func (r *reader) invoke(e *entry, process int32) error {
 	f := r.function(e.f)
 	f.observe(e, history.Pending, r.last.Line)
 	*open = flight{f: f, op: int32(len(r.file.Ops))}
+	if len(r.file.Ops) == cap(r.file.Ops) {
+		r.file.Ops = append(bulk.Room[Op](nil, r.room()), r.file.Ops...)
+	}
 	r.file.Ops = append(r.file.Ops, Op{F: f.name, Value: e.value, Key: e.key, Began: r.last, Process: process, Final: e.final})
 	if e.time != unstated {
+		if cap(r.file.times) < cap(r.file.Ops) {
+			r.file.times = append(bulk.Room[[2]int64](nil, cap(r.file.Ops)), r.file.times...)
+		}
 		for len(r.file.times) < len(r.file.Ops)-1 {
 			r.file.times = append(r.file.times, [2]int64{unstated, unstated})
 		}
 		r.file.times = append(r.file.times, [2]int64{e.time, e.time})
 	}
-	r.file.Bytes += 2 * int64(unsafe.Sizeof(Op{}))
+	r.file.Bytes += opBytes
 	return nil
+}
+
+// opBytes is the memory that is set aside for an operation.
+const opBytes = 2 * int64(unsafe.Sizeof(Op{}))
+
+// room returns how many operations to make room for. Fresh memory is slow, so
+// once the file's length says how many there will be, it grows in one step.
+func (r *reader) room() int {
+	const least, sample, mostGrowth, margin = 64, 1 << 13, 256, 1.05
+	n := len(r.file.Ops)
+	room := float64(max(least, 2*n))
+	if done := r.in.progress(); done > 0 && n >= sample {
+		if all := margin * float64(n) / done; all <= mostGrowth*float64(n) {
+			room = max(all, 1.25*float64(n))
+		}
+	}
+	return max(n+1, int(min(room, float64(r.memory/opBytes))))
 }
 
 func (r *reader) noteInfo(e *entry) {

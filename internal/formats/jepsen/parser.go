@@ -31,6 +31,15 @@ type parser struct {
 	bytes int64           // about how much memory the values that were kept take
 	// check, if set, is asked now and then whether a long value may go on.
 	check func() error
+
+	shortcuts *shortcuts // nil if it takes none
+	last      *lead      // the last of this entry, if all so far are known
+	lastEnd   int        // where that lead's value ends
+}
+
+// point sets the parser to the start of src.
+func (p *parser) point(src []byte, final bool) {
+	p.src, p.pos, p.final, p.depth, p.items, p.bytes = src, 0, final, 0, p.items[:0], 0
 }
 
 const (
@@ -51,6 +60,8 @@ var classes = func() (classes [256]uint8) {
 
 func isLetter(c byte) bool { return 'a' <= c|0x20 && c|0x20 <= 'z' }
 func isDigit(c byte) bool  { return '0' <= c && c <= '9' }
+
+func isAlphanumeric(c byte) bool { return isLetter(c) || isDigit(c) }
 
 // wideBlank returns the length of the no-break space or stray byte-order mark that b starts with, or zero.
 func wideBlank(b []byte) int {

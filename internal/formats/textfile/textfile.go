@@ -47,6 +47,8 @@ func GuessedLines(file []byte) iter.Seq2[int, []byte] {
 type reader struct {
 	raw  io.Reader
 	text io.Reader
+	// plain says that each read so far was whole characters of UTF-8, which need no decoder and no copy.
+	plain bool
 }
 
 func (r *reader) Read(p []byte) (int, error) {
@@ -62,8 +64,19 @@ func (r *reader) Read(p []byte) (int, error) {
 		if _, err := io.CopyN(io.Discard, source, int64(markLen)); err != nil {
 			return 0, err
 		}
-		r.text = transform.NewReader(source, decoder)
+		if r.text, r.plain = source, decoder == (lenientUTF8{}); !r.plain {
+			r.text = transform.NewReader(source, decoder)
+		}
 	}
+	n, err := r.text.Read(p)
+	if !r.plain || utf8.Valid(p[:n]) {
+		return n, err
+	}
+	rest := r.text
+	if err != nil {
+		rest = failing{err}
+	}
+	r.text, r.plain = transform.NewReader(io.MultiReader(bytes.NewReader(bytes.Clone(p[:n])), rest), lenientUTF8{}), false
 	return r.text.Read(p)
 }
 
