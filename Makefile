@@ -42,7 +42,7 @@ fuzz:
 	go test ./internal/formats/jepsen -run '^$$' -fuzz '^FuzzValue$$' -fuzztime $(FUZZTIME)
 	go test ./internal/formats/jepsen -run '^$$' -fuzz '^FuzzNumber$$' -fuzztime $(FUZZTIME)
 	go test ./internal/formats/jepsen -run '^$$' -fuzz '^FuzzPairs$$' -fuzztime $(FUZZTIME)
-	go test ./internal/formats/jepsen -run '^$$' -fuzz '^FuzzAhead$$' -fuzztime $(FUZZTIME)
+	go test ./internal/formats/jepsen -run '^$$' -fuzz '^FuzzAhead$$' -fuzztime $(FUZZTIME) -fuzzminimizetime 10x
 	go test ./checkers -run '^$$' -fuzz '^FuzzJudgeFile$$' -fuzztime $(FUZZTIME)
 
 VERSION ?= 0.1.0

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"slices"
 	"sort"
+
+	"github.com/shakedown-testbed/shakedown/internal/bulk"
 )
 
 // zone is a write and the reads of its value, which must stand together in any
@@ -36,7 +38,7 @@ func (c *Checker) checkZones(p *Problem) (r Result, decided bool) {
 	if !c.chains.link(p) {
 		return Result{}, false
 	}
-	zones := c.zones[:0]
+	zones := bulk.Room(c.zones, len(p.Ops)+1)
 	defer func() { c.zones = zones }()
 	for head := int32(-1); int(head) < len(p.Ops); head++ {
 		if head >= 0 && p.Ops[head].requires() {

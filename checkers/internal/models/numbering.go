@@ -1,6 +1,9 @@
 package models
 
-import "github.com/shakedown-testbed/shakedown/history"
+import (
+	"github.com/shakedown-testbed/shakedown/history"
+	"github.com/shakedown-testbed/shakedown/internal/bulk"
+)
 
 // Numbering gives equal values equal numbers, from 1 up. A Value cannot be the key of a map. The zero Numbering is empty.
 type Numbering struct {
@@ -54,6 +57,7 @@ func (n *Numbering) Of(v history.Value) int32 {
 	*at = n.count()
 	if 2*len(n.Values) > len(n.table) {
 		n.table = make([]int32, 4*len(n.table))
+		n.Values = append(bulk.Room(n.Values, len(n.table)/2+1), n.Values...) // all that the table will take
 		for i, v := range n.Values {
 			*n.place(v) = int32(i + 1)
 		}

@@ -144,7 +144,6 @@ func (r *reader) addChunk(c *chunk) error {
 		return err
 	}
 	first := r.in.line
-	r.in.consumed += int64(c.end)
 	for i := range c.entries {
 		e := &c.entries[i]
 		r.in.line = lineAfter(first, int(e.lines))
@@ -153,6 +152,7 @@ func (r *reader) addChunk(c *chunk) error {
 		}
 	}
 	r.in.line = lineAfter(first, int(c.lines))
+	r.in.consumed += int64(c.end)
 	return nil
 }
 

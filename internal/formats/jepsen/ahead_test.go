@@ -130,6 +130,20 @@ func TestFaultsOfTheSourceAreReportedFromAnyDepth(t *testing.T) {
 	}
 }
 
+func TestOperationsGetTheirRoomInOneStep(t *testing.T) {
+	const ops = 70_000 // doubling would make room for 131,072
+	text := layouts["JSON Lines"].write(rand.New(rand.NewPCG(1, 2)), ops, 1<<30)
+	for _, text := range []string{text, zipped(text)} {
+		f, err := read(text)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if len(f.Ops) != ops || cap(f.Ops) > ops*3/2 {
+			t.Errorf("%d operations have room for %d", len(f.Ops), cap(f.Ops))
+		}
+	}
+}
+
 // FuzzAhead puts its text past the first buffer, after entries that have taught the shortcuts, and before more of them.
 func FuzzAhead(f *testing.F) {
 	for _, l := range layouts {

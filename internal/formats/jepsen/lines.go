@@ -50,6 +50,9 @@ func (r *reader) readLines() error {
 // take reads a line, which is whole if it has a line end.
 func (r *lineReader) take(line []byte, whole bool) error {
 	line = bytes.TrimRight(bytes.TrimPrefix(line, []byte("\uFEFF")), " \r\x1a")
+	if bytes.IndexByte(line, '\x1b') >= 0 {
+		line = uncoloured(line)
+	}
 	columns, isLogged := logged(line)
 	switch text := bytes.TrimSpace(line); {
 	case isLogged:
@@ -83,6 +86,18 @@ func (r *lineReader) take(line []byte, whole bool) error {
 
 // runBoundary matches what Jepsen logs before a run's first operation, or after its last.
 var runBoundary = regexp.MustCompile(`jepsen\.(core|util):?\s+(-\s+)?(Running test(:|\s*$)|Relative time begins now|Run complete|Analysis (complete|invalid)|Everything looks good)`)
+
+var colour = regexp.MustCompile(`"(?:[^"\\]|\\.)*"|\x1b\[[0-9;]*[mK]`)
+
+// uncoloured drops the codes that colour a terminal's text, unless they are part of a string.
+func uncoloured(line []byte) []byte {
+	return colour.ReplaceAllFunc(line, func(match []byte) []byte {
+		if match[0] == '"' {
+			return match
+		}
+		return nil
+	})
+}
 
 // column cuts off the first column.
 func column(line []byte) (column, rest []byte) {
@@ -187,7 +202,7 @@ func (r *lineReader) value(process, kind, f, rest []byte) error {
 	outcome, known := outcomeOf(bare(kind))
 	switch {
 	case !known && r.last.Entry == 0 && r.file.Format != Log:
-		return errorAt(r.in.line, "this is not a history: expected EDN, JSON, a Jepsen log, or the columns process, type, function and value")
+		return errorAt(r.in.line, "this is not a history: %s", expectation(process))
 	case !known:
 		return unknownType(r.in.line, kind)
 	case len(f) == 0:

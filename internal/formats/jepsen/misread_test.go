@@ -197,3 +197,10 @@ func FuzzPairs(f *testing.F) {
 		}
 	})
 }
+
+func TestALogFromAColouredTerminal(t *testing.T) {
+	f, err := read("\x1b[32mINFO \x1b[36mjepsen.util\x1b[0m - 0 :invoke :write 1\x1b[0m\nINFO jepsen.util - 0 :ok :write \"\x1b[1m\"\x1b[K\n")
+	if err != nil || spell(f) != `0 write 1 ok "\x1b[1m"` {
+		t.Errorf("got %+v, %v", f, err)
+	}
+}

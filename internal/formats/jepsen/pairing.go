@@ -215,7 +215,7 @@ const opBytes = 2 * int64(unsafe.Sizeof(Op{}))
 // room returns how many operations to make room for. Fresh memory is slow, so
 // once the file's length says how many there will be, it grows in one step.
 func (r *reader) room() int {
-	const least, sample, mostGrowth, margin = 64, 1 << 13, 256, 1.05
+	const least, sample, mostGrowth, margin = 64, 1 << 14, 256, 1.15
 	n := len(r.file.Ops)
 	room := float64(max(least, 2*n))
 	if done := r.in.progress(); done > 0 && n >= sample {

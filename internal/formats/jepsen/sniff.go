@@ -3,6 +3,7 @@ package jepsen
 import (
 	"bytes"
 	"errors"
+	"fmt"
 	"regexp"
 )
 
@@ -54,4 +55,19 @@ func hasLoggedOp(head []byte) bool {
 		}
 	}
 	return false
+}
+
+// expectation says what is wrong with a file that is in no format, given its first word.
+func expectation(word []byte) string {
+	switch {
+	case bytes.HasPrefix(word, []byte("```")):
+		return "it begins with a fence of Markdown: remove the lines of ```"
+	case bytes.HasPrefix(word, []byte("//")), bytes.HasPrefix(word, []byte("/*")):
+		return "it begins with a comment, which JSON does not have: remove it"
+	case bytes.HasPrefix(word, []byte("{")), bytes.HasPrefix(word, []byte("[{")):
+		return "something other than a ; comment stands before this entry: remove it"
+	case bytes.HasPrefix(word, []byte(`"`)), bytes.Count(word, []byte(",")) > 1, bytes.Count(word, []byte(";")) > 1:
+		return "it looks like CSV: give the columns process, type, function and value with tabs between them, and quotes only around a value that is a string"
+	}
+	return fmt.Sprintf("it begins with %.20q, where EDN, JSON, a Jepsen log, or the columns process, type, function and value should be", word)
 }
