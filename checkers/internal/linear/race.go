@@ -43,7 +43,7 @@ func (c *Checker) search(p *Problem) Result {
 		if r.repair != nil && r.repair.run(4*steps, true) {
 			return Result{}
 		}
-		if stuck, illegal := r.suspect(steps); illegal {
+		if stuck, illegal := r.suspect(steps, turns); illegal {
 			return r.explain.explain(stuck)
 		}
 		const wideTurns = 4 // that the other methods get, where the sweep cannot start
@@ -121,12 +121,16 @@ func (r *race) sweep(steps int64) Result {
 }
 
 // suspect tests excerpts around a few of the operations that the repair has found hardest.
-func (r *race) suspect(steps int64) (stuck int32, illegal bool) {
+// The deducer's are twice as long at each turn: one indeterminate write may be needed at two spots far apart.
+func (r *race) suspect(steps int64, turns int) (stuck int32, illegal bool) {
 	if r.repair == nil {
 		return 0, false
 	}
 	suspects := r.repair.suspects(4)
 	for _, op := range suspects {
+		if reach := int32(r.excerptSize() << min(turns, 16)); r.explain.cells != nil && reach <= mostNodes/2 && r.deduce(int(max(0, op-reach)), int(op+reach/2), nil) {
+			return r.lastOf(r.explain.found), true
+		}
 		if stuck = r.explain.beyond(op); r.explain.refute(stuck, steps/int64(len(suspects))) {
 			return stuck, true
 		}
