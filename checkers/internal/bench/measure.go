@@ -5,7 +5,6 @@ package main
 import (
 	"context"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"math/rand/v2"
 	"os"
@@ -16,32 +15,30 @@ import (
 
 	"github.com/anishathalye/porcupine"
 
-	"github.com/shakedown-testbed/shakedown/checkers"
 	"github.com/shakedown-testbed/shakedown/checkers/internal/oracle"
-	"github.com/shakedown-testbed/shakedown/history"
-	"github.com/shakedown-testbed/shakedown/internal/formats/jepsen"
 )
 
-// Porcupine is stopped at either limit, and counts with the time that it has then used.
-const (
-	porcupineTime   = 10 * time.Second
-	porcupineMemory = 3e9
-)
+// stopMemory is where either checker is stopped.
+const stopMemory = 3e9
 
-// task is the work of one process.
+// task is the work of one process: to check the history in File, or else the one of Shape and Seed.
 type task struct {
-	Shape     oracle.Shape
-	Seed      uint64
-	Stale     bool
+	Name  string
+	File  string
+	Shape oracle.Shape // of a file, only its Model
+	Seed  uint64
+	// Known says that the verdict is, by construction or as published.
+	Known, Illegal bool
+
 	Porcupine bool
-	// Write is a file to put the history in, in place of checking it. Read is one to check.
-	Write, Read string
+	Limit     time.Duration
 }
 
 type measurement struct {
 	Time    time.Duration
 	Memory  float64 // the process's peak, in bytes
-	Stopped bool
+	Illegal bool
+	Stopped bool // there is no verdict
 }
 
 func (t task) run() (m measurement, err error) {
@@ -87,75 +84,39 @@ func serve(description string) error {
 	}
 	runtime.GC()
 	began, _ := usage()
-	finish := func(stopped bool) error {
-		now, peak := usage()
-		return json.NewEncoder(os.Stdout).Encode(measurement{min(now-began, porcupineTime), peak, stopped})
-	}
-	done := make(chan error, 1)
+	done := make(chan measurement, 1)
 	go func() { done <- work() }()
 	for tick := time.Tick(50 * time.Millisecond); ; {
+		m, finished := measurement{Stopped: true}, false
 		select {
-		case err := <-done:
-			return errors.Join(err, finish(false))
+		case m = <-done:
+			finished = true
 		case <-tick:
 		}
-		if now, peak := usage(); t.Porcupine && (now-began >= porcupineTime || peak >= porcupineMemory) {
-			return finish(true)
+		now, peak := usage()
+		if m.Time, m.Memory = now-began, peak; finished || m.Time >= t.Limit || peak >= stopMemory {
+			m.Stopped = m.Stopped || m.Time >= t.Limit
+			return json.NewEncoder(os.Stdout).Encode(m)
 		}
 	}
 }
 
-// prepare returns the work that is to be timed, whose error is a wrong verdict.
-func (t task) prepare() (func() error, error) {
-	if t.Read != "" {
-		return t.checkFile, nil
+// prepare returns the work that is to be timed.
+func (t task) prepare() (work func() measurement, err error) {
+	var h *oracle.History
+	if t.File == "" {
+		h = t.Shape.Generate(rand.New(rand.NewPCG(t.Seed, 0)))
+	} else if h, err = load(t.File, t.Shape.Model); err != nil {
+		return nil, err
 	}
-	if t.Stale && t.Shape.Model == register {
-		t.Shape.Bug = oracle.StaleReplica
-	}
-	h := t.Shape.Generate(rand.New(rand.NewPCG(t.Seed, 0)))
-	switch {
-	case t.Write != "":
-		return func() error { return t.write(h) }, nil
-	case t.Porcupine:
+	if t.Porcupine {
 		check := h.Porcupine()
-		return func() error { return t.expect(check(nil) == porcupine.Illegal) }, nil
+		return func() measurement { return measurement{Illegal: check(nil) == porcupine.Illegal} }, nil
 	}
-	return func() error {
-		failed := false
+	return func() (m measurement) {
 		for _, o := range h.Judge(context.Background(), 2<<30, 1) {
-			if failed = failed || len(o.Findings) > 0; o.Unknown != "" {
-				return errors.New(o.Unknown)
-			}
+			m.Illegal, m.Stopped = m.Illegal || len(o.Findings) > 0, m.Stopped || o.Unknown != ""
 		}
-		return t.expect(failed)
+		return m
 	}, nil
-}
-
-func (t task) expect(illegal bool) error {
-	if illegal != (t.Shape.Bug != "") {
-		return errors.New("the verdict is wrong")
-	}
-	return nil
-}
-
-func (t task) write(h *oracle.History) error {
-	f, err := os.Create(t.Write)
-	if err != nil {
-		return err
-	}
-	return errors.Join(jepsen.Write(f, h.Run(), jepsen.EDN), f.Close())
-}
-
-func (t task) checkFile() error {
-	f, err := os.Open(t.Read)
-	if err != nil {
-		return err
-	}
-	defer f.Close()
-	j, err := checkers.JudgeFile(context.Background(), checkers.File{Name: t.Read, Content: f, Model: register}, checkers.Budget{Time: time.Hour})
-	if err != nil {
-		return err
-	}
-	return t.expect(j.Result.Verdict != history.Passed)
 }

@@ -16,11 +16,12 @@ import (
 )
 
 var (
-	histories = flag.Int("histories", 9000, "how many histories to hold against Porcupine, over all models")
+	histories = flag.Int("histories", 15000, "how many histories to hold against Porcupine, over all models")
 	firstSeed = flag.Uint64("first", 1, "the seed of each model's first history")
 )
 
-var searched = []string{history.RegisterModel, "multi-register", "kv", "mutex", history.LedgerModel, history.LotteryModel}
+// tenths is each model's share of the histories. The registers have the most shortcuts.
+var tenths = map[string]int{history.RegisterModel: 4, "multi-register": 2, "kv": 1, "mutex": 1, history.LedgerModel: 1, history.LotteryModel: 1}
 
 // narrow are the kinds of finding that no screen makes.
 var narrow = []string{"no order", "too few writes", "double cas", "lost update", "write skew"}
@@ -69,9 +70,9 @@ func smallHistory(model string, seed uint64) *oracle.History {
 }
 
 func TestAgreesWithPorcupine(t *testing.T) {
-	for _, model := range searched {
+	for model, share := range tenths {
 		t.Run(model, func(t *testing.T) {
-			n := (*histories + len(searched) - 1) / len(searched)
+			n := *histories * share / 10
 			counts := map[string]int{}
 			for seed := *firstSeed; counts["legal"]+counts["illegal"] < n; seed++ {
 				agree(t, seed, smallHistory(model, seed), counts)

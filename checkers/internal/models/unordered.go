@@ -99,7 +99,7 @@ func (j *judge) txnConflict(r linear.Result, txns []linear.Txn, keys *Numbering)
 	a, b := readers[0], readers[1]
 	ab, ba := replaced(a, b), replaced(b, a)
 	cell := func(c linear.Cell) string {
-		return Brief(j.values.Values[c.Value-1]) + " in " + Brief(keys.Values[c.Key])
+		return Brief(j.values.Values[c.Value-1]) + " in register " + Brief(keys.Values[c.Key])
 	}
 	both := fmt.Sprintf("%s %s (%s) while %s %s (%s)", j.who(a.ID), j.deed(a.ID), j.History.Span(j.ids[a.ID]), j.who(b.ID), j.deed(b.ID), j.History.Span(j.ids[b.ID]))
 	for _, c := range ab {

@@ -1,0 +1,32 @@
+package linear_test
+
+import (
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/shakedown-testbed/shakedown/checkers/internal/linear"
+	"github.com/shakedown-testbed/shakedown/checkers/internal/oracle"
+)
+
+// The steps stand in for a time, and are the same on any machine.
+func TestHardFamiliesAreDecidedInFewSteps(t *testing.T) {
+	linear.Limit(1 << 24)
+	defer linear.Restore()
+	for _, f := range oracle.Families() {
+		for _, s := range f.Shapes() {
+			if s.Clients < 20 && s.Info < 0.2 || f.Resists(s) || testing.Short() && s.Clients != 20 {
+				continue
+			}
+			o := s.Generate(rand.New(rand.NewPCG(1, 0))).Judge(t.Context(), 300e6, 1)[0]
+			switch illegal := len(o.Findings) > 0; {
+			case o.Unknown != "" || s.Strikes == 0 && illegal != (s.Bug != ""):
+				t.Errorf("%+v: got %+v", s, o)
+			case illegal && len(o.Findings[0].Ops) > 12:
+				t.Errorf("%+v: the counterexample lists %d operations", s, len(o.Findings[0].Ops))
+			case illegal && s.Strikes == 0 && s.Model != "mutex" && !slices.Contains(narrow, o.Findings[0].Kind):
+				t.Errorf("%+v: a screen catches this, so it is not hard: %s", s, o.Findings[0].Text)
+			}
+		}
+	}
+}
