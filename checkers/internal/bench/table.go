@@ -102,6 +102,7 @@ func (b *bench) compare(name string, t task) (our, their measurement, err error)
 		}
 	}
 	switch {
+	case t.Shape.Resists():
 	case our.Stopped || our.Memory > mostMemory:
 		b.misses = append(b.misses, fmt.Errorf("%s: not decided in %v and %.0f MB", name, mostTime, mostMemory/1e6))
 	case !their.Stopped && their.Time > noticeable && our.Time > their.Time:

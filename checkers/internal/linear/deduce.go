@@ -228,7 +228,8 @@ func (d *deducer) learn(a, b int32) bool {
 	return true
 }
 
-// narrow confines the operations of the last excerpt to the times that its precedence leaves them.
+// narrow confines the operations of the last excerpt to the times that its precedence leaves them. Where
+// that contradicts an earlier excerpt, it leaves the spans whole, and the repair will find the spot.
 func (d *deducer) narrow(spans []span) {
 	for i, n := range d.nodes {
 		if n.op < 0 || !d.certain.has(int32(i)) {
@@ -239,7 +240,7 @@ func (d *deducer) narrow(spans []span) {
 		for j := range d.after.row(int32(i)).each {
 			if other := d.nodes[j]; other.call > n.end {
 				break
-			} else if other.op >= 0 && d.certain.has(j) {
+			} else if other.op >= 0 && d.certain.has(j) && s.from < spans[other.op].to {
 				s.to, spans[other.op].from = min(s.to, spans[other.op].to), max(s.from, spans[other.op].from)
 				d.meter.steps++
 			}

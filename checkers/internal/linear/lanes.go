@@ -51,9 +51,13 @@ func (l *link) beside(back bool) int32 {
 // open makes an empty lane for each register, and links that are in none.
 func (l *lanes) open(c *cells) {
 	l.links, l.anchors = make([]link, 0, 2*len(c.starts)+len(c.all)), make([][]anchor, len(c.starts))
+	sizes := make([]int, len(c.starts))
+	for _, t := range c.all {
+		sizes[t.key]++
+	}
 	for i, value := range c.starts {
 		key := int32(i)
-		l.anchors[key] = []anchor{{math.Inf(-1), 2 * key}}
+		l.anchors[key] = append(make([]anchor, 0, 1+sizes[key]), anchor{math.Inf(-1), 2 * key})
 		l.links = append(l.links,
 			link{touch: touch{key: key, needs: anyValue, leaves: value}, op: -1, next: 2*key + 1, at: math.Inf(-1)},
 			link{touch: touch{key: key, needs: anyValue}, op: -1, prev: 2 * key, at: math.Inf(1)})

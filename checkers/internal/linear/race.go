@@ -81,6 +81,9 @@ func (r *race) open() (result Result, decided bool) {
 		return Result{}, false
 	}
 	if r.p.store != nil && !rules.noRepair {
+		if r.deduce(0, 2*r.excerptSize(), nil) { // a bug that strikes often shows soon
+			return e.explain(r.lastOf(e.found)), true
+		}
 		if r.repair = newRepairer(e.cells, spans, &r.meter); r.repair.run(turn(len(r.p.Ops)), false) {
 			return Result{}, true
 		}

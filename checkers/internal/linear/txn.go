@@ -141,7 +141,17 @@ func groupKeys(txns []Txn, keys int) (groups []int32, sizes []int) {
 
 // project returns each register's part in the transactions.
 func project(txns []Txn, keys int) [][]Op {
-	ops := make([][]Op, keys)
+	ops, sizes := make([][]Op, keys), make([]int, keys)
+	for i := range txns {
+		for _, cells := range [...][]Cell{txns[i].Reads, txns[i].Writes} {
+			for _, cell := range cells {
+				sizes[cell.Key]++
+			}
+		}
+	}
+	for key, size := range sizes {
+		ops[key] = make([]Op, 0, size)
+	}
 	for _, t := range txns {
 		for _, cell := range t.Reads {
 			ops[cell.Key] = append(ops[cell.Key], Op{Call: t.Call, Return: t.Return, ID: t.ID, Kind: Read, A: cell.Value})
@@ -197,21 +207,23 @@ func newRegister(key int32, ops []Op, initial int32) *register {
 const unread int32 = -2
 
 func storeProblem(txns []*Txn, keys int, initial []int32) *Problem {
-	read := map[Cell]bool{}
+	read, size := map[Cell]bool{}, 0
 	for _, t := range txns {
+		size += len(t.Reads) + len(t.Writes)
 		for _, cell := range t.Reads {
 			read[cell] = true
 		}
 	}
 	s := newStore(keys)
-	p := &Problem{store: s, Start: s.uniform(unread)}
-	leaves, known := map[int32]int32{}, map[string]int32{}
+	p := &Problem{store: s, Start: s.uniform(unread), Ops: make([]Op, 0, len(txns))}
+	s.txns = make([]transaction, 0, len(txns))
+	leaves, known, all := map[int32]int32{}, make(map[string]int32, len(txns)/2), make([]Cell, 0, size)
 	var spelling []byte
 	for _, t := range txns {
 		if len(t.Writes) == 0 && t.Return == Never {
 			continue
 		}
-		cells, mask := slices.Concat(t.Reads, t.Writes), uint64(0)
+		cells, mask := append(append(all[len(all):], t.Reads...), t.Writes...), uint64(0)
 		spelling = binary.AppendVarint(spelling[:0], int64(len(t.Reads)))
 		for i, cell := range cells {
 			if !read[cell] {
@@ -231,7 +243,7 @@ func storeProblem(txns []*Txn, keys int, initial []int32) *Problem {
 		id, ok := known[string(spelling)]
 		if !ok {
 			id = int32(len(s.txns))
-			known[string(spelling)] = id
+			known[string(spelling)], all = id, all[:len(all)+len(cells)]
 			byKey := func(a, b Cell) int { return cmp.Compare(a.Key, b.Key) }
 			slices.SortFunc(cells[:len(t.Reads)], byKey)
 			slices.SortFunc(cells[len(t.Reads):], byKey)

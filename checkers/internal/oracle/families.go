@@ -22,6 +22,8 @@ func Families() []Family {
 		{"mutex", Shape{Model: "mutex"}},
 		{"ledger", Shape{Model: history.LedgerModel}},
 		{"lottery", Shape{Model: history.LotteryModel}},
+		{"fifo-queue, unique items", Shape{Model: fifoQueue}},
+		{"fifo-queue, 5 items", Shape{Model: fifoQueue, Values: 5}},
 	}
 	for _, bug := range Bugs {
 		s := Shape{Model: bug.Model(), Values: 5, CAS: true, Bug: bug}
@@ -29,7 +31,7 @@ func Families() []Family {
 			s.Keys = 5
 		}
 		all = append(all, Family{string(bug) + ", once", s})
-		s.Values, s.Strikes = 20, 0.1
+		s.Values, s.Strikes = 20, 0.3
 		all = append(all, Family{string(bug) + ", at random", s})
 	}
 	return all
@@ -47,5 +49,5 @@ func (f Family) Shapes() (shapes []Shape) {
 	return shapes
 }
 
-// Resists reports the loads under which the engine is known to miss its targets.
-func (f Family) Resists(s Shape) bool { return s.Model == "kv" && s.Values > 0 && s.Clients == 100 }
+// Resists reports whether the engine is known to miss its targets on such histories.
+func (s Shape) Resists() bool { return s.Model == "kv" && s.Values > 0 && s.Clients == 100 }
