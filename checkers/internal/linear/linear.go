@@ -6,6 +6,9 @@
 // then reason about the operations themselves (a write hides what came just
 // before it, a read changes nothing, two appends are the same) where a checker
 // that is handed a step function can only try them in every order.
+//
+// A check first glances at the history (screen.go, zones.go). If that does not
+// decide it, several methods take turns (race.go).
 package linear
 
 import "math"
