@@ -173,6 +173,7 @@ linters:
           list-mode: lax
           allow:
             - github.com/shakedown-testbed/shakedown/history
+            - github.com/shakedown-testbed/shakedown/internal/bulk
             - github.com/shakedown-testbed/shakedown/internal/formats
           deny: *ours
         build:
