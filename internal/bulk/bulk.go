@@ -6,8 +6,8 @@ package bulk
 
 import "unsafe"
 
-// worthAsking is the size of a few huge pages.
-const worthAsking = 8 << 20
+// worthAsking is the size of the shortest slice that surely covers a huge page.
+const worthAsking = 4 << 20
 
 // Room returns an empty slice that can hold n elements: s, if that can.
 // It is for a slice that will be filled from its start.

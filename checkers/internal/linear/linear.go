@@ -11,7 +11,11 @@
 // decide it, several methods take turns (race.go).
 package linear
 
-import "math"
+import (
+	"math"
+
+	"github.com/shakedown-testbed/shakedown/internal/bulk"
+)
 
 // Kind is what an operation does to the machine's state.
 type Kind uint8
@@ -198,7 +202,7 @@ func (p *Problem) named(reason Reason, ops ...int32) Result {
 // filled returns s with length n and every element v, reusing its memory.
 func filled[T any](s []T, n int, v T) []T {
 	if cap(s) < n {
-		s = make([]T, n, n+n/4)
+		s = bulk.Room(s, n+n/4)
 	}
 	s = s[:n]
 	for i := range s {

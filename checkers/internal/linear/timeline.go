@@ -1,6 +1,6 @@
 package linear
 
-import "slices"
+import "github.com/shakedown-testbed/shakedown/internal/bulk"
 
 // event is the call or the return of an operation.
 type event int32
@@ -22,7 +22,7 @@ type timeline struct {
 }
 
 func (t *timeline) build(ops []Op) {
-	t.events = slices.Grow(t.events[:0], 2*len(ops))
+	t.events = bulk.Room(t.events, 2*len(ops))
 	t.slot, t.end = filled(t.slot, len(ops), -1), filled(t.end, len(ops), -1)
 	t.width, t.flying, t.free = 0, t.flying[:0], t.free[:0]
 	for i := range ops {

@@ -1,6 +1,9 @@
 package jepsen
 
 import (
+	"bytes"
+	"encoding/binary"
+
 	"github.com/shakedown-testbed/shakedown/history"
 )
 
@@ -14,11 +17,23 @@ type shortcuts struct {
 
 // lead is the text from one value of an entry to the next, such as `, :time `, or to its end.
 type lead struct {
-	text     string
-	field    field
-	name     []byte // of the field
-	likeness likeness
-	next     []*lead // those that have followed it
+	text         string
+	words, masks [2]uint64 // the start of text, which is quicker to compare
+	field        field
+	name         []byte // of the field
+	likeness     likeness
+	next         []*lead // those that have followed it
+}
+
+const wordBytes = 16
+
+func newLead(text []byte, f field, key []byte) *lead {
+	l := &lead{text: string(text), field: f, name: bytes.Clone(key), likeness: likenessOf(key)}
+	for i, c := range text[:min(len(text), wordBytes)] {
+		l.words[i/8] |= uint64(c) << (i % 8 * 8)
+		l.masks[i/8] |= 0xff << (i % 8 * 8)
+	}
+	return l
 }
 
 // The limits on leads, past which entries are parsed in full.
@@ -36,12 +51,29 @@ const maxKnown = 32
 
 // follower returns the lead that src starts with, among those that have followed l.
 func (l *lead) follower(src []byte) *lead {
+	if len(src) < wordBytes {
+		return l.followerIn(src)
+	}
+	a, b := binary.LittleEndian.Uint64(src), binary.LittleEndian.Uint64(src[8:])
 	for _, next := range l.next {
-		if len(src) >= len(next.text) && string(src[:len(next.text)]) == next.text {
+		if a&next.masks[0] == next.words[0] && b&next.masks[1] == next.words[1] && (len(next.text) <= wordBytes || next.starts(src)) {
 			return next
 		}
 	}
 	return nil
+}
+
+func (l *lead) followerIn(short []byte) *lead {
+	for _, next := range l.next {
+		if next.starts(short) {
+			return next
+		}
+	}
+	return nil
+}
+
+func (l *lead) starts(src []byte) bool {
+	return len(src) >= len(l.text) && string(src[:len(l.text)]) == l.text
 }
 
 // learn notes that the text since from has led to the value of key, or to the entry's end if f is noField.
@@ -60,7 +92,7 @@ func (p *parser) learn(from int, f field, key []byte) {
 	}
 	// A key that is a word is known to end only if a blank follows it.
 	if ended := f == noField || p.asJSON || to > p.pos; ended && s.leads < maxLeads && len(last.next) < maxNext && len(text) <= maxLead {
-		p.last = &lead{text: string(text), field: f, name: []byte(string(key)), likeness: likenessOf(key)}
+		p.last = newLead(text, f, key)
 		last.next = append(last.next, p.last)
 		s.leads++
 	}
@@ -69,11 +101,11 @@ func (p *parser) learn(from int, f field, key []byte) {
 // entry takes an entry: by leads if it can, and else by its grammar, which teaches it more of them.
 func (p *parser) entry(e *entry) error {
 	if p.last = nil; p.shortcuts != nil {
-		start, items, bytes := p.pos, len(p.items), p.bytes
+		start, items, held := p.pos, len(p.items), p.bytes
 		if e.reset(); p.familiar(e) {
 			return nil
 		}
-		p.pos, p.items, p.bytes, p.depth = start, p.items[:items], bytes, 0
+		p.pos, p.items, p.bytes, p.depth = start, p.items[:items], held, 0
 		p.last, p.lastEnd = &p.shortcuts.start, start
 	}
 	e.reset()
@@ -202,10 +234,10 @@ func (p *parser) plainValue(src []byte) (history.Value, int) {
 	}
 	k := &p.shortcuts.known[hash%uint32(len(p.shortcuts.known))]
 	if string(k.text[:k.length]) != string(src[:size]) {
-		start, items, bytes, depth := p.pos, len(p.items), p.bytes, p.depth
+		start, items, held, depth := p.pos, len(p.items), p.bytes, p.depth
 		v, err := p.value(true)
-		whole, cost := err == nil && p.pos == start+size, p.bytes-bytes
-		if p.pos, p.items, p.bytes, p.depth = start, p.items[:items], bytes, depth; !whole {
+		whole, cost := err == nil && p.pos == start+size, p.bytes-held
+		if p.pos, p.items, p.bytes, p.depth = start, p.items[:items], held, depth; !whole {
 			return history.Value{}, 0
 		}
 		k.length, k.value, k.bytes = copy(k.text[:], src[:size]), v, cost
