@@ -54,7 +54,7 @@ var setStories = []story{
 	{"set-full", "add 1; 0 invoke add 2; 0 info add 2; read -> [1]", silent},
 	{"set-full", "add 1; 0 invoke add 2; 0 info add 2; read -> [1 2]; read -> [1]", "fail"},
 	{"set-full", "add 1; 0 invoke read; add 2; 0 ok read [1]", "No read began late enough to judge 1 element."},
-	{"set-full", "add 1; read -> [1 1]", `pass: In 2 successful operations, the last read has every element that was known before it began. [] ["1 element was duplicated`},
+	{"set-full", "add 1; read -> [1 1]", `pass: In 2 successful operations, the last read has every element whose last add was known before it began. [] ["1 element was duplicated`},
 	{"set-full", "add 1; read -> [1 7]", "which nobody had added; --model set fails that"},
 	{"set-full", "add 1; read -> []!; read -> [1]!", `"1 element was missing from a final read (1)`},
 	{"set-full", "0 invoke add 1; 0 info add 1; read -> []", "unknown"},
@@ -67,6 +67,11 @@ var counterStories = []story{
 	{"counter", "add 2; read -> 0; read -> 2!", "With --model g-counter, this history passes."},
 	{"counter", "add 2; add -5; read -> 0; read -> -3!", "With --model pn-counter, this history passes."},
 	{"counter", "add 2; read -> 0; read -> 1!", "but the adds allow only 2. [] []"},
+	{"counter", "add 1; read -> 18446744073709551615", "fail: 1 read was out of bounds (18446744073709551615)"},
+	{"counter", "add 9223372036854775807; add 2; read -> 9223372036854775809", silent},
+	{"counter", "add 1; read -> 1; 0 invoke read!; 0 info read!", `pass: In 2 successful operations, every read is within its bounds. [] ["no final read succeeded`},
+	{"g-counter", "add 1; add -1; add 1; add -1; read -> 18446744073709551616!", "fail"},
+	{"g-counter", "add 9223372036854775807; add 2; read -> 9223372036854775809!", silent},
 	{"counter", "add 1; 0 invoke add 5; read -> 6; read -> 1", "lower than an earlier one"},
 	{"counter", "add 1; 0 invoke add 5; read -> 3", "no choice of the adds that may have taken effect gives it"},
 
@@ -109,6 +114,11 @@ func polls(batches ...string) string {
 	return `poll [[:poll]] -> [[:poll {"k" [` + strings.Join(batches, `]}]]; poll [[:poll]] -> [[:poll {"k" [`) + `]}]]`
 }
 
+// again sends the first of those once more.
+func again(offset string) string {
+	return `0 invoke send [[:send "k" 10]]; 0 ok send [[:send "k" [` + offset + ` 10]]]; `
+}
+
 var kafkaStories = []story{
 	{"kafka", twoSent + polls("[0 10]", "", "[2 11]"), "pass"},
 	{"kafka", twoSent + polls("[2 11]"), `fail: 1 message was lost (10 of key "k"): on key "k", process 9 sent 10 to offset 0 at line 2, and no poll returned it, though process 9 polled 11 from offset 2 at line 6.`},
@@ -126,6 +136,16 @@ var kafkaStories = []story{
 	{"kafka", twoSent + `send [[:send "k" 12]] -> [[:send "k" [1 12]]]; ` + polls("[0 10] [1 12] [2 11]"), "fail: 1 send was not past the client's last"},
 	{"kafka", `send [[:send "k" 10]] -> [[:send "k" [0 11]]]; ` + polls("[0 10]"), "fail: 1 send was answered for another message"},
 	{"kafka", twoSent + `0 invoke crash; 0 info crash; ` + polls("[0 10] [2 11]"), `does not record them."] []`},
+	{"kafka", twoSent + again("3") + polls("[0 10] [2 11] [3 10]"), "pass"},
+	{"kafka", twoSent + again("3") + polls("[2 11] [3 10]"), `fail: 1 message was lost (10 of key "k"): on key "k", process 9 sent 10 to offset 0`},
+	{"kafka", twoSent + again("3") + polls("[0 10] [2 11]"), "fail: 1 message was never polled"},
+	{"kafka", twoSent + again("nil") + polls("[0 10] [2 11]"), "fail: 1 message was"},
+	{"kafka", twoSent + again("0") + polls("[0 10] [2 11]"), "fail: 1 offset was given to more than one message"},
+	{"kafka", twoSent + `0 invoke poll [[:poll]]; 0 info poll [[:poll {"k" [[0 11]]}]]; ` + polls("[0 10] [2 11]"), "1 offset was given to more than one message"},
+	{"kafka", twoSent + `0 invoke poll [[:poll]]; 0 info poll [[:poll {"k" [[2 11]]}]]; ` + polls("[0 10]"), "fail: 1 message was never polled"},
+	{"kafka", twoSent + `0 invoke poll [[:poll]]; 0 info poll [:error "x"]; ` + polls("[0 10] [2 11]"), "pass"},
+	{"kafka", twoSent + `0 invoke send [[:send "k" 12]]; 0 info send [[:send "k" [1 12]]]; ` + polls("[0 10] [2 11]"), "pass"},
+	{"kafka", twoSent + `0 invoke send [[:send "k" 12]]; 0 info send [[:send "k" [5 12]]]; ` + polls("[0 10] [2 11] [3 12]"), "fail: 1 message was stored at more than one offset"},
 	{"kafka", "send 10", "h:1: a send takes [[:send key message]], not 10"},
 	{"kafka", twoSent + polls("10"), "h:6: a poll returns"},
 }
@@ -137,6 +157,13 @@ var queueStories = []story{
 	{"queue", "enqueue 1; 1 invoke drain; 0 invoke dequeue; 1 ok drain []", "pass"},
 	{"queue", "0 invoke dequeue; 0 info dequeue; enqueue 1; drain -> []", "pass"},
 	{"queue", "enqueue 1; dequeue -> nil; drain -> [1]", "taken after the queue had seemed empty"},
+	{"queue", "enqueue 3; enqueue 3; drain -> [3]; drain -> [3]", "taken after the queue had seemed empty"},
+	{"queue", "enqueue 3; drain -> [3]; enqueue 3; drain -> [3]", silent},
+	{"queue", "enqueue 1; enqueue 2; dequeue -> 1; 0 invoke drain; 0 info drain [2]", "pass"},
+	{"queue", "enqueue 1; enqueue 2; dequeue -> 1; 0 invoke drain; 0 info drain [1 2]", "fail: 1 item was duplicated (1)"},
+	{"queue", "enqueue 1; dequeue -> 1; 0 invoke drain; 0 info drain [:closed 7]", "pass"},
+	{"total-queue", "enqueue 1; enqueue 2; dequeue -> 1; 0 invoke drain; 0 info drain [2 7]", "fail: 1 item was unexpected (7)"},
+	{"fifo-queue", "enqueue 1; enqueue 2; dequeue -> 1; 0 invoke drain; 0 info drain [2 7]", "fail: 1 item was unexpected (7)"},
 
 	{"total-queue", "enqueue 1; enqueue 2; dequeue -> 2; dequeue -> nil; drain -> [1]", silent},
 	{"total-queue", "enqueue 1; enqueue 1; drain -> [1]", "fail: 1 item was lost (1)"},

@@ -106,7 +106,7 @@ var all = []*Model{
 		judge:   (*judge).echo,
 	},
 	{
-		Name: "kafka", Functions: []Function{request(send), observer(poll), request(assign), {Name: crash}}, Keys: Unkeyed,
+		Name: "kafka", Functions: []Function{request(send), {Name: poll}, request(assign), {Name: crash}}, Keys: Unkeyed,
 		Needs: [][]string{{send}, {poll}}, Check: "kafka",
 		Promise: "every acknowledged message has one offset and was polled, and no client skips or goes back",
 		shape:   kafkaShape, judge: (*judge).kafka,
@@ -127,7 +127,7 @@ var all = []*Model{
 func fullSet(name, adds, noun string) *Model {
 	m := &Model{
 		Name: name, Functions: []Function{update(adds), observer(history.Read)}, Needs: [][]string{{adds}, {history.Read}}, Check: name,
-		Promise: "the last read has every " + noun + " that was known before it began",
+		Promise: "the last read has every " + noun + " whose last " + adds + " was known before it began",
 		shape:   listsFrom(history.Read), judge: (*judge).setFull,
 	}
 	if adds == broadcast {

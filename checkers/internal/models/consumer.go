@@ -35,7 +35,7 @@ func (k *logs) followClients() {
 		if op.F == assign {
 			k.reassign(c, op)
 		}
-		for at := k.first[i]; at < k.first[i+1]; at++ {
+		for at := k.first[i]; at < k.first[i+1] && op.ok(); at++ {
 			if s := &k.sightings[at]; op.F == poll {
 				k.advance(c, s)
 			} else {
@@ -124,7 +124,7 @@ func (k *logs) compareSenders() {
 		var latest *sighting // the last to begin of the sends at lower offsets
 		for _, n := range p.sightings {
 			s := &k.sightings[n]
-			if k.ops[s.op].F != send {
+			if k.ops[s.op].F != send || !k.ops[s.op].ok() {
 				continue
 			}
 			if latest == nil || s.op > latest.op {

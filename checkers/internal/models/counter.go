@@ -12,7 +12,7 @@ import (
 func counterShape(op *Op) error {
 	v := op.Arg
 	if op.F == history.Read {
-		if v = op.Result; !op.ok() || v.IsNil() {
+		if v = op.Result; !op.ok() || v.IsNil() || huge(v) != nil {
 			return nil
 		}
 	}
@@ -79,6 +79,16 @@ func number(v history.Value) int64 {
 	return n
 }
 
+// huge returns v if it is a whole number of more than 64 bits, as a counter that has wrapped around may show. Otherwise it returns nil.
+func huge(v history.Value) *big.Int {
+	digits, _ := v.AsLiteral()
+	if digits == "" {
+		return nil
+	}
+	n, _ := new(big.Int).SetString(digits, 10)
+	return n
+}
+
 // spans visits each successful read as it ends. It stops short if the time runs out.
 func (j *judge) spans(visit func(read int32, got *big.Int, s *span)) {
 	var begun, ended sums
@@ -107,7 +117,7 @@ func (j *judge) spans(visit func(read int32, got *big.Int, s *span)) {
 			s.floor.Add(initial, &begun.down)
 			s.ceiling.Add(initial, &begun.up)
 			delete(endedAtCall, m.op)
-			visit(m.op, n.SetInt64(number(op.Result)), &s)
+			visit(m.op, cmp.Or(huge(op.Result), n.SetInt64(number(op.Result))), &s)
 		}
 	}
 }
@@ -133,7 +143,12 @@ func (j *judge) counter() Outcome {
 		back.warn(&o, "read", "lower than an earlier one, though no add is negative", "")
 		j.weighLastRead(&o, last)
 	}
-	if j.finalReads().account(&o); j.expired() {
+	if finals := j.finalReads(); len(finals.ok) == 0 && finals.unanswered > 0 {
+		o.warn("no final read succeeded, so what the counter settled on is not judged")
+	} else {
+		finals.account(&o)
+	}
+	if j.expired() {
 		return Outcome{Unknown: outOfTime}
 	}
 	return o
@@ -149,7 +164,7 @@ func (j *judge) weighLastRead(o *Outcome, last int32) {
 		}
 		return must, op.Call <= read.Return
 	})
-	if reached, sure := t.reach([]int64{number(read.Result)}, j.expired); sure && !reached[0] {
+	if reached, sure := t.reach([]int64{number(read.Result)}, j.expired); sure && !reached[0] && huge(read.Result) == nil {
 		o.warn("%s, which is within its bounds, but no choice of the adds that may have taken effect gives it", j.did(last))
 	}
 	if late > 0 {
@@ -166,7 +181,7 @@ func (j *judge) regressions(group func(read int32) int32) (back incident) {
 	highest := map[int32]int32{}
 	for _, m := range j.moments() {
 		i, op := m.op, &j.ops[m.op]
-		if !op.reads() {
+		if !op.reads() || huge(op.Result) != nil {
 			continue
 		}
 		switch high, seen := highest[group(i)]; {

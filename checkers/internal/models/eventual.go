@@ -1,6 +1,7 @@
 package models
 
 import (
+	"cmp"
 	"fmt"
 	"math/big"
 	"slices"
@@ -53,6 +54,13 @@ func (j *judge) judgeTotals(o *Outcome, finals []int32) {
 		values[n] = number(j.ops[i].Result)
 	}
 	reached, sure := t.reach(values, j.expired)
+	for n, i := range finals {
+		if got := huge(j.ops[i].Result); got != nil {
+			if reached[n] = within(got, &t.least, &t.most); reached[n] && t.mays > 0 {
+				sure = false
+			}
+		}
+	}
 	right := int32(-1)
 	if n := slices.Index(reached, true); n >= 0 && sure {
 		right = finals[n]
@@ -61,7 +69,7 @@ func (j *judge) judgeTotals(o *Outcome, finals []int32) {
 	for n, i := range finals {
 		if !reached[n] {
 			wrong.record(j.ops[i].Result, func() (string, []int32) {
-				text := fmt.Sprintf("%s, but %s", j.did(i), j.allowance(t, values[n]))
+				text := fmt.Sprintf("%s, but %s", j.did(i), j.allowance(t, cmp.Or(huge(j.ops[i].Result), big.NewInt(values[n]))))
 				if right >= 0 {
 					text += "; " + j.did(right)
 				}
@@ -80,12 +88,12 @@ func (j *judge) judgeTotals(o *Outcome, finals []int32) {
 }
 
 // allowance says what the adds come to, for a read that got something else.
-func (j *judge) allowance(t *totals, got int64) string {
+func (j *judge) allowance(t *totals, got *big.Int) string {
 	text := fmt.Sprintf("the total after %s is %s", Count(t.musts, "successful add"), &t.certain)
 	switch {
 	case t.mays == 0:
 		return text
-	case within(big.NewInt(got), &t.least, &t.most):
+	case within(got, &t.least, &t.most):
 		return fmt.Sprintf("%s, and no choice among the %s with no answer makes up the difference", text, Count(t.mays, add))
 	}
 	return fmt.Sprintf("%s, and with the %s that got no answer it can only be %s", text, Count(t.mays, add), bounds(&t.least, &t.most))

@@ -47,12 +47,20 @@ func requested(v history.Value) (records []record, err error) {
 	return records, nil
 }
 
-// sent returns the messages of a send, with their offsets if it succeeded.
+// sent returns the messages of a send, with the offsets that its completion gives.
 // It reports whether the reply names the messages that the request did.
 func sent(op *Op) (records []record, faithful bool, err error) {
 	records, err = requested(op.Arg)
-	if err != nil || !op.ok() || op.Result.IsNil() {
+	if err != nil || op.failed() || op.Result.IsNil() {
 		return records, true, err
+	}
+	if !op.ok() {
+		answered := *op
+		answered.Outcome = history.OK
+		if placed, faithful, err := sent(&answered); faithful && err == nil {
+			records = placed
+		}
+		return records, true, nil
 	}
 	replies, err := requested(op.Result)
 	if err != nil || len(replies) != len(records) {
@@ -74,7 +82,7 @@ func sent(op *Op) (records []record, faithful bool, err error) {
 	return records, true, nil
 }
 
-// polled returns the batches of a poll that succeeded.
+// polled returns the batches of a poll.
 func polled(op *Op) (batches []batch, err error) {
 	rests, ok := steps(poll, op.Result)
 	for _, rest := range rests {
@@ -121,6 +129,7 @@ func (j *judge) kafka() Outcome {
 	}
 	for _, p := range k.partitions {
 		k.judgeOffsets(p)
+		k.matchOffsets(p)
 		k.judgeMessages(p)
 	}
 	if k.followClients(); j.expired() {

@@ -39,11 +39,14 @@ type partition struct {
 type message struct {
 	sends                    int32 // that may have taken effect
 	tried, refused, accepted int32 // the first of those, one that failed, and one that succeeded
-	polledBy                 int32 // the first poll to end with it
+	polledBy                 int32 // the first poll to end with it, even with no answer
 	offsets, at              int32 // how many offsets it was seen at, and a sighting at the last of them
+	// owed is how many sends of it succeeded, less the offsets at which a successful poll returned it.
+	// missed is the sighting of such a send, at whose offset none did.
+	owed, missed int32
 }
 
-var noMessage = message{tried: -1, refused: -1, accepted: -1, polledBy: -1, at: -1}
+var noMessage = message{tried: -1, refused: -1, accepted: -1, polledBy: -1, at: -1, missed: -1}
 
 // sighting is a message at an offset, as a send or a poll showed it. With no message, it is a poll's empty answer for a key.
 type sighting struct {
@@ -78,18 +81,21 @@ func (k *logs) gather(i int32) {
 	switch op := &k.ops[i]; {
 	case op.F == send:
 		k.gatherSend(i, op)
-	case op.F == poll && op.ok():
+	case op.F == poll && !op.failed():
+		// What a poll got before it broke off shows where messages are, but delivers none.
 		batches, _ := polled(op)
 		for _, b := range batches {
 			p := k.partition(b.key)
-			if p.lastPoll = i; len(b.pairs) == 0 {
-				k.sightings = append(k.sightings, sighting{partition: p, op: i})
+			if op.ok() {
+				if p.lastPoll = i; len(b.pairs) == 0 {
+					k.sightings = append(k.sightings, sighting{partition: p, op: i})
+				}
 			}
 			for _, pair := range b.pairs {
 				offset, v := number(pair.Items()[0]), pair.Items()[1]
 				m := p.record(v)
 				m.polledBy = k.sooner(m.polledBy, i)
-				if k.sight(p, i, offset, v); p.furthest < 0 || offset > k.sightings[p.furthest].offset {
+				if k.sight(p, i, offset, v); op.ok() && (p.furthest < 0 || offset > k.sightings[p.furthest].offset) {
 					p.furthest = int32(len(k.sightings) - 1)
 				}
 			}
@@ -115,9 +121,10 @@ func (k *logs) gatherSend(i int32, op *Op) {
 			m.tried = i
 		}
 		if op.ok() && faithful {
-			if m.accepted, k.acknowledged = i, k.acknowledged+1; r.placed {
-				k.sight(p, i, r.offset, r.message)
-			}
+			m.accepted, m.owed, k.acknowledged = i, m.owed+1, k.acknowledged+1
+		}
+		if r.placed && faithful {
+			k.sight(p, i, r.offset, r.message)
 		}
 	}
 }
@@ -127,6 +134,12 @@ func (k *logs) judgeOffsets(p *partition) {
 	if k.expired() {
 		return
 	}
+	// A send with no answer may name an offset that was never used.
+	p.sightings = slices.DeleteFunc(p.sightings, func(n int32) bool {
+		s := &k.sightings[n]
+		m := &p.messages[s.message]
+		return k.ops[s.op].F == send && !k.ops[s.op].ok() && (m.polledBy < 0 || m.sends > 1)
+	})
 	slices.SortFunc(p.sightings, func(a, b int32) int {
 		return cmp.Or(cmp.Compare(k.sightings[a].offset, k.sightings[b].offset), cmp.Compare(a, b))
 	})
@@ -157,6 +170,36 @@ func (k *logs) judgeOffsets(p *partition) {
 	}
 }
 
+// matchOffsets requires each acknowledged send to have an offset of its own, and notes whether a poll returned it from there.
+func (k *logs) matchOffsets(p *partition) {
+	for rest := p.sightings; len(rest) > 0 && !k.expired(); {
+		first, sent, delivered := &k.sightings[rest[0]], int32(-1), false
+		m := &p.messages[first.message]
+		for ; len(rest) > 0 && k.sightings[rest[0]].offset == first.offset; rest = rest[1:] {
+			switch s := &k.sightings[rest[0]]; {
+			case !k.ops[s.op].ok():
+			case s.message != first.message && k.ops[s.op].F == poll:
+				p.messages[s.message].owed-- // the clash is reported, and the message is not lost as well
+			case s.message != first.message:
+			case k.ops[s.op].F == poll:
+				delivered = true
+			case sent < 0:
+				sent = rest[0]
+			default:
+				m.owed--
+				k.inconsistent.recordAs(s.place, func() (string, []int32) {
+					return fmt.Sprintf("on key %s, %s, and %s too", Brief(p.key), k.saw(&k.sightings[sent]), k.saw(s)), []int32{s.op, k.sightings[sent].op}
+				})
+			}
+		}
+		if delivered {
+			m.owed--
+		} else if sent >= 0 && m.missed < 0 {
+			m.missed = sent
+		}
+	}
+}
+
 // judgeMessages requires what was polled to have been sent, and what was acknowledged to be polled.
 func (k *logs) judgeMessages(p *partition) {
 	for n, m := range p.messages {
@@ -170,7 +213,10 @@ func (k *logs) judgeMessages(p *partition) {
 				why, source := k.unsourced(m.tried, m.refused, "sent")
 				return fmt.Sprintf("%s polled %s at %s, %s", k.who(i), p.namer(int32(n))(), k.ended(i), why), []int32{i, source}
 			})
-		case i < 0 && m.accepted >= 0:
+		case m.missed >= 0 && m.sends > 1:
+			m.at, m.accepted = m.missed, k.sightings[m.missed].op
+			k.unpolled(p, int32(n), m)
+		case m.owed > 0:
 			k.unpolled(p, int32(n), m)
 		}
 	}

@@ -80,6 +80,14 @@ func (j *judge) auditQueue() *queueAudit {
 			}
 		}
 	}
+	for _, i := range q.drains {
+		// What a drain listed before it broke off has come out too. A list with no item in it describes an error.
+		if listed := taken(&j.ops[i]); slices.ContainsFunc(listed, func(v history.Value) bool { return j.values.find(v) > 0 }) {
+			for _, v := range listed {
+				q.deliver(i, v)
+			}
+		}
+	}
 	return q
 }
 
@@ -121,16 +129,10 @@ func (j *judge) emptied(i int32) string {
 }
 
 // missing returns the enqueues that succeeded, less as many of each item as came out, in order of Return.
-// What a drain listed before it broke off has come out too.
 func (q *queueAudit) missing(out func(*item) int32) (enqueues []int32) {
 	left := make([]int32, len(q.items))
 	for n := range q.items {
 		left[n] = out(&q.items[n])
-	}
-	for _, i := range q.drains {
-		for _, v := range taken(&q.ops[i]) {
-			left[q.values.find(v)]++
-		}
 	}
 	for _, i := range q.accepted {
 		n := q.values.find(q.ops[i].Arg)
@@ -154,11 +156,24 @@ func (q *queueAudit) witnesses(empties []int32) func(enqueue int32) int32 {
 // overlooked returns the items that came out only after the queue had seemed empty with them in it.
 func (q *queueAudit) overlooked() (late incident) {
 	witness := q.witnesses(q.empties)
+	takes := map[int32][]int32{} // of the items that came out several times, in order of Call
+	for i := range q.ops {
+		for _, v := range taken(&q.ops[i]) {
+			if n := q.values.find(v); q.ops[i].ok() && q.items[n].delivered > 1 {
+				takes[n] = append(takes[n], int32(i))
+			}
+		}
+	}
 	for _, i := range q.accepted {
 		v := q.ops[i].Arg
-		if it, w := q.item(v), witness(i); w >= 0 && it.offered == 1 && it.delivered == 1 && q.ops[w].Return < q.ops[it.deliveredBy].Call {
+		n := q.values.find(v)
+		it, take := &q.items[n], q.items[n].deliveredBy
+		if len(takes[n]) > 0 {
+			take, takes[n] = takes[n][0], takes[n][1:]
+		}
+		if w := witness(i); w >= 0 && it.delivered == it.offered && q.ops[w].Return < q.ops[take].Call {
 			late.record(v, func() (string, []int32) {
-				return fmt.Sprintf("%s, %s, and then %s", q.enqueued(i), q.emptied(w), q.took(it.deliveredBy, v)), nil
+				return fmt.Sprintf("%s, %s, and then %s", q.enqueued(i), q.emptied(w), q.took(take, v)), nil
 			})
 		}
 	}

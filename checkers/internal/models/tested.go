@@ -89,7 +89,7 @@ func (j *judge) differs(a Access) bool {
 	seenNumber, _ := seen.AsInt()
 	firstText, _ := first.AsText()
 	seenText, _ := seen.AsText()
-	return firstNumber != seenNumber || firstText != seenText
+	return firstNumber != seenNumber || firstText != seenText || huge(seen) != nil
 }
 
 // repeated weighs a key of a model with no function that only observes. A reply

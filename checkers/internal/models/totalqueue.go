@@ -29,11 +29,11 @@ func (j *judge) totalQueue() Outcome {
 		}
 	}
 	for n := range j.ops {
-		if !j.ops[n].ok() {
+		if !j.ops[n].ok() && j.ops[n].F != drain {
 			continue
 		}
 		for _, v := range taken(&j.ops[n]) {
-			if it := q.item(v); it.offered+it.refused == 0 {
+			if it := q.item(v); it.offered+it.refused == 0 && it.taken > 0 {
 				unexpected.record(v, func() (string, []int32) {
 					return j.took(int32(n), v) + ", which nobody had enqueued", []int32{int32(n)}
 				})
