@@ -189,6 +189,11 @@ var queueStories = []story{
 		"whichever of the equal items is which: in the order that gets furthest, the 2 that process 9 had enqueued by line 4 is in the way."},
 	{"fifo-queue", "enqueue 1; enqueue 1; drain -> [1]", "fail: 1 item was lost (1)"},
 	{"fifo-queue", "enqueue 1; enqueue 2; dequeue -> 1", "1 item may be lost or may still be in it"},
+	{"fifo-queue", "enqueue 2; enqueue 1; drain -> #{2 1}", "h:6: this drain returns a set, but the model judges its order: record a list"},
+	{"fifo-queue keyed", "enqueue [:k 2]; enqueue [:k 1]; drain [:k nil] -> [:k #{2 1}]", "h:6: this drain returns a set"},
+	{"fifo-queue unkeyed", "enqueue 2; enqueue #{1 2}; drain -> [2 #{1 2}]", silent},
+	{"ledger", "append 2; append 1; read -> #{2 1}", "h:6: this read returns a set"},
+	{"queue", "enqueue 2; enqueue 1; drain -> #{2 1}", silent},
 	{"fifo-queue", "dequeue -> nil; enqueue 1", "unknown"},
 	{"fifo-queue", "enqueue nil; dequeue -> nil", "an enqueue needs a value"},
 }

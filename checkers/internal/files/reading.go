@@ -43,6 +43,7 @@ func (r *reading) read(source *jepsen.Op, op *operation) (err error) {
 	op.F, op.Arg, op.Result, op.Outcome = source.F, source.Value, source.Result, source.Outcome
 	op.Call, op.Return, op.Final = int64(source.Began.Entry), int64(source.Ended.Entry), source.Final
 	op.function = r.Model.Function(op.F)
+	op.Unordered = source.Set == jepsen.WholeSet || r.keyed && source.Set == jepsen.LastSet
 	if source.Unanswered && !op.function.Argument {
 		op.Outcome = history.Info
 	}

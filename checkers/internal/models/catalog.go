@@ -83,7 +83,7 @@ var all = []*Model{
 	eventual("pn-counter"),
 	{
 		Name: "fifo-queue", Functions: queueFunctions, Needs: queueNeeds, Check: history.Linearizable, Weaker: []string{"queue", "total-queue"},
-		shape: queueShape, judge: (*judge).fifoQueue,
+		shape: inOrder(drain, queueShape), judge: (*judge).fifoQueue,
 	},
 	{
 		Name: "queue", Functions: queueFunctions, Needs: queueNeeds, Check: "queue", Weaker: []string{"total-queue"},
@@ -114,7 +114,7 @@ var all = []*Model{
 	{
 		Name: history.LedgerModel, Functions: []Function{request(history.Append), observer(history.Read)},
 		Needs: [][]string{{history.Append}, {history.Read}}, Check: history.Linearizable,
-		shape: listsFrom(history.Read), judge: (*judge).ledger,
+		shape: inOrder(history.Read, listsFrom(history.Read)), judge: (*judge).ledger,
 	},
 	{
 		Name: history.LotteryModel, Functions: []Function{request(history.Draw), observer(history.Read)},

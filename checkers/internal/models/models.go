@@ -27,6 +27,8 @@ type Op struct {
 	Mismatch bool
 	// Final marks an operation as made after the workload, once the system had time to settle.
 	Final bool
+	// Unordered says that Result was written as a set.
+	Unordered bool
 	// Call and Return order the operations. Return means nothing for an indeterminate one.
 	Call, Return int64
 }
@@ -164,6 +166,16 @@ func isInteger(v history.Value) error {
 		return errors.New(Brief(v) + " is not a whole number of at most 64 bits")
 	}
 	return nil
+}
+
+// inOrder is the shape of a model in which the order of what f returns matters.
+func inOrder(f string, shape func(*Op) error) func(*Op) error {
+	return func(op *Op) error {
+		if op.F == f && op.ok() && op.Unordered {
+			return fmt.Errorf("this %s returns a set, but the model judges its order: record a list", f)
+		}
+		return shape(op)
+	}
 }
 
 // listsFrom is the shape of a model in which the function f returns a collection.

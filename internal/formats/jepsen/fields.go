@@ -23,6 +23,7 @@ type entry struct {
 	seen              uint16 // a bit for each field
 	likeness          likeness
 	unanswered, final bool // see Op
+	set               SetPlace
 }
 
 // unstated stands for a time or an index that an entry lacks.
@@ -128,6 +129,7 @@ func (p *parser) fieldValue(e *entry, f field) (err error) {
 		e.f, err = p.name()
 	case valueField:
 		e.value, err = p.value(true)
+		e.set = p.setPlace(e.value)
 	case keyField:
 		e.key, err = p.value(true)
 	case timeField:

@@ -62,7 +62,17 @@ type Op struct {
 	Unanswered bool
 	// Final reports :final? true on either entry, which marks a read made after the system has settled.
 	Final bool
+	Set   SetPlace
 }
+
+// SetPlace is where a Result has a set of several items, which reads as a list in an order that the file does not give.
+type SetPlace uint8
+
+// The places.
+const (
+	WholeSet SetPlace = 1 + iota
+	LastSet           // the last item, as in [key set]
+)
 
 // File is the operations of a history's clients, in order of invocation.
 type File struct {

@@ -231,6 +231,7 @@ func (r *lineReader) value(process, kind, f, rest []byte) error {
 	case err != nil:
 		return errorAt(r.in.line, "%v", err)
 	}
+	e.set = r.parser.setPlace(e.value)
 	// Between tabs, all of the column is the value. Between spaces, nothing tells a second word from an error.
 	if more, _, _ := bytes.Cut(rest[r.parser.pos:], []byte("\t")); rest[0] == '\t' && len(bytes.TrimSpace(more)) > 0 {
 		return errorAt(r.in.line, "%.40q follows the value in its column: a string needs quotes, and a list needs brackets", bytes.TrimSpace(more))

@@ -256,7 +256,7 @@ func (r *reader) complete(e *entry, process int32, outcome history.Outcome) erro
 		return errorAt(r.last.Line, "this %.40s is invoked on key %.40s and completed on key %.40s: both entries must have the same key field", op.F, op.Key, e.key)
 	}
 	if outcome == history.OK || outcome == history.Info && !timedOut(e.value) {
-		op.Result, op.Unanswered = e.value, e.unanswered
+		op.Result, op.Unanswered, op.Set = e.value, e.unanswered, e.set
 	}
 	return nil
 }

@@ -209,6 +209,19 @@ func (p *parser) set(base int) history.Value {
 	return p.list(base)
 }
 
+// setPlace says where the value that has just been parsed has a set. Only a set is a list that ends in a brace.
+func (p *parser) setPlace(v history.Value) SetPlace {
+	items := v.Items()
+	switch {
+	case len(items) < 2:
+	case p.src[p.pos-1] == '}':
+		return WholeSet
+	case len(items[len(items)-1].Items()) > 1 && bytes.HasSuffix(bytes.TrimRight(p.src[:p.pos-1], " \t\r\n,"), []byte("}")):
+		return LastSet
+	}
+	return 0
+}
+
 func compare(a, b history.Value) int {
 	m, aIsInt := a.AsInt()
 	n, bIsInt := b.AsInt()

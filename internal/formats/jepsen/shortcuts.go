@@ -172,7 +172,9 @@ func (p *parser) plain(e *entry, f field) bool {
 			_, size = natural(src)
 		}
 	}
-	p.pos += size
+	if p.pos += size; f == valueField {
+		e.set = p.setPlace(e.value)
+	}
 	return size > 0
 }
 
