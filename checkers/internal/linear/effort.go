@@ -8,6 +8,8 @@ import "strings"
 type effort struct {
 	width int // configs in the frontier
 	depth int // indeterminate operations used at one return
+	// blunt ranks configs with no regard to what is left to spell. Each way misleads on some histories, so retries alternate.
+	blunt bool
 }
 
 // ordinary is enough for the whole frontier of most histories with a few clients.
@@ -30,7 +32,7 @@ func (s *search[B]) width() int {
 }
 
 func (e effort) eased() effort {
-	return effort{max(ordinary.width, e.width/2), max(ordinary.depth, e.depth/2)}
+	return effort{max(ordinary.width, e.width/2), max(ordinary.depth, e.depth/2), e.blunt && e.width > 2*ordinary.width}
 }
 
 // retries is the schedule of attempts on a point at which the frontier died.
@@ -41,7 +43,7 @@ type retries struct{ level, reach int }
 // next returns the effort to make, and how many events to go back. Going back further than enough is no use.
 func (r *retries) next(enough int32) (effort, int32) {
 	shift := min(2*(r.level-r.reach+1), 36)
-	e := effort{width: ordinary.width << shift, depth: ordinary.depth << (shift / 2)}
+	e := effort{width: ordinary.width << shift, depth: ordinary.depth << (shift / 2), blunt: r.level%2 == 1}
 	back := int64(checkpointEvery) << (2 * r.reach)
 	if r.reach++; r.reach > r.level || back >= int64(enough) {
 		r.level, r.reach = r.level+1, 0
@@ -58,7 +60,7 @@ func (s *search[B]) burden(c *config[B]) uint32 {
 	} else {
 		n += 6 * size(minus(c.done, s.readers))
 	}
-	if texts := s.problem.texts; texts != nil {
+	if texts := s.problem.texts; texts != nil && !s.effort.blunt {
 		for i, rest := pop(and(owed, s.readers)); i >= 0; i, rest = pop(rest) {
 			n += len(strings.TrimPrefix(texts[s.ops[i].A], texts[c.state])) / s.problem.unit // the appends that it waits for
 		}

@@ -93,10 +93,35 @@ func (e *explainer) relax(x excerpt) *Problem {
 	}
 	if p.store == nil {
 		e.renumber(p, x.from)
-	} else if x.from != math.MinInt64 {
+		return p
+	}
+	if p.Ops = e.useful(p); x.from != math.MinInt64 {
 		p.Start = p.store.uniform(anyValue)
 	}
 	return p
+}
+
+// useful returns p's transactions, but for the optional ones that write nothing which another of them reads.
+func (e *explainer) useful(p *Problem) []Op {
+	kept, read := make([]bool, len(p.Ops)), map[Cell]bool{}
+	for grown := true; grown; e.meter.steps += int64(len(p.Ops)) {
+		grown = false
+		for i, op := range slices.Backward(p.Ops) {
+			if t := &p.store.txns[op.A]; !kept[i] && (!op.optional || slices.ContainsFunc(t.writes, func(c Cell) bool { return read[c] })) {
+				kept[i], grown = true, true
+				for _, c := range t.reads {
+					read[c] = true
+				}
+			}
+		}
+	}
+	ops := p.Ops[:0]
+	for i, op := range p.Ops {
+		if kept[i] {
+			ops = append(ops, op)
+		}
+	}
+	return ops
 }
 
 // renumber gives p only the states that bear on its core, and only the operations that lead to those.

@@ -40,18 +40,28 @@ func (c *Checker) search(p *Problem) Result {
 		return result
 	}
 	for steps, turns := turn(len(p.Ops)), 0; c.meter.stop == Legal; steps, turns = 2*steps, turns+1 {
-		if r.repair != nil && r.repair.run(4*steps, true) {
+		repairSteps, sweepSteps := r.shares(steps)
+		if r.repair != nil && r.repair.run(repairSteps, true) {
 			return Result{}
 		}
 		if stuck, illegal := r.suspect(steps, turns); illegal {
 			return r.explain.explain(stuck)
 		}
 		const wideTurns = 4 // that the other methods get, where the sweep cannot start
-		if result := r.sweep(steps); result.Verdict != OutOfWork && (result.Verdict != TooWide || turns >= wideTurns) {
+		if result := r.sweep(sweepSteps); result.Verdict != OutOfWork && (result.Verdict != TooWide || turns >= wideTurns) {
 			return result
 		}
 	}
 	return Result{Verdict: c.meter.stop}
+}
+
+// shares divides a turn. With appends a step of the repair is slow, and it beats the sweep only among very many clients.
+func (r *race) shares(steps int64) (repair, sweep int64) {
+	const many = 48
+	if len(r.p.Edges) > 0 && r.solver.timeline.width < many {
+		return steps, 32 * steps
+	}
+	return 4 * steps, steps
 }
 
 // open gives each quick method its one turn. The sweep decides most histories of one object at once, and the repair most of transactions.
