@@ -24,6 +24,11 @@ func TestAKeyFieldMakesKeysIndependent(t *testing.T) {
 		{"register", "write :a 1 1; read :b nil 1", "fail: On key :b"},
 		{"register unkeyed", "write :a 1 1; read :b nil 1", "fail: On key :b"},
 		{"register", "write :a 1 1; write :b 2 2; read :a nil 1; read :b nil 2", "pass: 4 successful operations on 2 keys"},
+		{"register", "write :a 1 1; read :b nil 1", "fail: On key :b, process 0 read 1 at line 4, but nobody wrote 1. [\"With its key fields removed, this history passes."},
+		{"multi-register", "txn :x [[:w,:x,1],[:w,:y,1]] nil; txn :y [[:r,:y]] [[:r,:y,1]]", "pass"},
+		{"multi-register", "txn :x [[:w,:x,1],[:w,:y,1]] nil; txn :y [[:r,:y]] [[:r,:y,nil]]", "fail"},
+		{"multi-register", "txn :a [[:w,:x,1]] nil; txn :a [[:r,:x]] [[:r,:x,1]]; txn :b [[:r,:x]] [[:r,:x,nil]]", "pass"},
+		{"kv", `put :a "x" ""; get :a nil "x"`, "pass"},
 		{"register {:b 1}", "write :a 1 1; read :a nil 1; read :b nil 1", "pass"},
 		{"register", "write :a 1 1; read nil nil 1", "pass"},
 		{"register", "write :a 1 1; write :b 2 2; read nil nil 2", "h:5: this read has no key field, though others have keys such as :a and :b"},
@@ -35,6 +40,22 @@ func TestAKeyFieldMakesKeysIndependent(t *testing.T) {
 		if got := judgeText(c.options, withKeyFields(c.story), checkers.Budget{}); !strings.Contains(got, c.want) {
 			t.Errorf("%s: %s\n got %s\nwant %s", c.options, c.story, got, c.want)
 		}
+	}
+}
+
+func TestAWriteWithNoValueFieldIsNoWriteOfNil(t *testing.T) {
+	for field, want := range map[string]string{"": "unknown", ":value nil": "fail"} {
+		text := withKeyFields("write nil 1 1") + "{:process 1 :type :invoke :f :write " + field + "}\n" + withKeyFields("read nil nil 7")
+		if got := judgeText("register", text, checkers.Budget{}); !strings.HasPrefix(got, want) {
+			t.Errorf("with %q: got %s, want %s", field, got, want)
+		}
+	}
+}
+
+func TestADiscardedValueMayEndAFile(t *testing.T) {
+	text := withKeyFields("write nil 1 1; read nil nil 1") + "#_[\n" + withKeyFields("read nil nil 7") + "]\n"
+	if got := judgeText("register", text, checkers.Budget{}); got != "pass: 2 successful operations fit a legal order. [] []" {
+		t.Error(got)
 	}
 }
 

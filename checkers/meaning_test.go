@@ -17,6 +17,13 @@ type story struct{ options, story, want string }
 const silent = ". [] []"
 
 var replyStories = []story{
+	{"register", "write 1 -> true; read -> 1; write nil -> true; read -> nil", silent},
+	{"register", "write nil -> true; read -> true", silent},
+	{"register", "write 1 -> nil; write 2 -> 1; write 3 -> 2; write 4 -> 3; read -> 3", "fail: Process 9 read 3"},
+	{"lottery unkeyed", "draw nil -> [1 5]; read -> [1 5]", silent},
+	{"multi-register", "txn [[:w :x 1]]; txn [[:r :x]] -> [[:r :x 1]]", silent},
+	{"multi-register", "txn [[:w :x 1]]; txn [[:r :x]] -> [[:r :x]]", "h:4: a txn is made of"},
+	{"multi-register", "txn [[:w :x 1]]; txn [[:get :x]] -> [[:r :x 1]]", "h:3: a txn is made of"},
 	{"multi-register", "txn [[:w 1 5]]; txn [[:r 1 nil]] -> [[:w 1 9]]", "fail: Process 9 asked for [[:r 1 nil]] at line 3, but the reply at line 4 has other steps: [[:w 1 9]]."},
 	{"multi-register", "txn [[:w 1 5]] -> [[:w 1 6]]; txn [[:r 1 nil]] -> [[:r 1 6]]", "fail: Process 9 asked"},
 	{"multi-register", "txn [[:w 1 5]]; txn [[:r 1 nil]] -> [[:r 2 nil]]", "fail: Process 9 asked"},
@@ -67,6 +74,9 @@ var replyStories = []story{
 }
 
 var indeterminateStories = []story{
+	{"multi-register", "txn [[:w :x nil]] -> [[:w :x 1]]; 0 invoke txn [[:w :x nil]]; txn [[:r :x 2]]", "unknown: There is no judgement, as the file does not give the value"},
+	{"multi-register", "txn [[:w :x 1]]; 0 invoke txn [[:w :x nil]]; txn [[:r :x 2]]", "fail"},
+	{"multi-register", "txn [[:w :x 1]]; txn [[:r :x 1]]; 0 invoke txn [[:w :x nil]]; txn [[:r :x nil]]", "pass"},
 	{"set", "add 1; 0 invoke add nil; 0 info add 7; read -> [1 7]", "pass"},
 	{"set", "add 1; 0 invoke add nil; 0 info add 7; read -> [1 8]", "fail"},
 	{"set", "add 1; 0 invoke add nil; 0 info add :timed-out; read -> [1 7]", "unknown: There is no judgement, as the file does not give the value of the indeterminate add at line 3"},
@@ -102,6 +112,8 @@ var indeterminateStories = []story{
 }
 
 var earnedStories = []story{
+	{"multi-register", "txn [[:w :x 1] [:r :x 1]]; txn [[:w :x 2] [:r :x 2]]", "unknown"},
+	{"multi-register", "txn [[:w :x 1]]; txn [[:r :x 1] [:w :x 2] [:r :x 2]]", silent},
 	{"register", "0 invoke write 1; 0 fail write 1; 0 invoke write 2; 0 fail write 2; read -> nil", "unknown: No write or cas succeeded, so the history proves nothing: all 2 write operations failed."},
 	{"register", "write 1; 0 invoke read; 0 info read", "unknown: No read or cas succeeded, so the history proves nothing: the only read had no definite outcome."},
 	{"register", "0 invoke write 1; 0 fail write 1", "unknown: No operation succeeded, so the history proves nothing. The only write failed."},
@@ -117,7 +129,7 @@ var earnedStories = []story{
 	{"register", "write [:a 1]; read [:b nil] -> [:b nil]", "on any one key"},
 	{"register", "write [:a 1]; write [:b 1]; read [:b nil] -> [:b 1]", `pass: 3 successful operations on 2 keys fit a legal order. ["On 1 of 2 keys, such as :a, no successful read`},
 	{"register", "write 1; 0 invoke cas [1 2]; 0 fail cas [1 2]; read -> 1", `pass: 2 successful operations fit a legal order. [] ["no cas succeeded`},
-	{"multi-register", "txn [[:w :x 1]]; txn [[:w :x 2]]", "unknown: The history proves nothing, as no txn read a register after a successful write had changed it."},
+	{"multi-register", "txn [[:w :x 1]]; txn [[:w :x 2]]", "unknown: The history proves nothing, as no txn read a register after another's successful write had changed it."},
 	{"multi-register", "txn [[:r :x nil]]; 0 invoke txn [[:w :x 1]]; 0 fail txn; txn [[:r :x nil]]", "unknown"},
 	{"multi-register", "txn [[:w :x 1]]; txn [[:r :y nil]]", "unknown"},
 	{"multi-register", "txn [[:w :x 1]]; txn [[:r :x nil]] -> nil", "unknown"},

@@ -27,6 +27,11 @@ func (h *History) Advice(ctx context.Context, j *Judgement) (advice []string) {
 		sentence, _ := h.under(ctx, map[bool]string{true: "--keyed", false: "--keyed=false"}[*options.Keyed], options)
 		advice = append(advice, sentence)
 	}
+	if options := same; !h.keyed && len(h.keys) > 1 && h.Model.Keys != models.InField {
+		options.Keyed, options.whole = new(false), true
+		sentence, _ := h.under(ctx, "its key fields removed", options)
+		advice = append(advice, sentence)
+	}
 	advice = append(advice, h.otherStart(ctx, j, same))
 	if w := resembled(h.File); w != nil {
 		advice = append(advice, Sentence(w.String()))

@@ -23,6 +23,8 @@ type Options struct {
 	Initial string
 	Memory  int64 // for the file and its judgement together
 	Jobs    int
+
+	whole bool // for advice alone: the key field is ignored
 }
 
 // History is a file's operations, under one reading.
@@ -77,6 +79,7 @@ func settle(ctx context.Context, file *jepsen.File, options Options) (*History, 
 	case said && *options.Keyed:
 		return paired, paired.scan(ctx)
 	case said || whole:
+		plain.whole = options.whole
 		return plain, plain.scan(ctx)
 	}
 	pairedErr := paired.scan(ctx)

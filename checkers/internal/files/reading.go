@@ -14,6 +14,8 @@ type reading struct {
 	Model   *models.Model
 	keyed   bool // each is [key value]
 	byReply bool // where an update's two entries disagree, the completion is right
+	whole   bool // the key field is ignored
+	nods    bool // a reply of true is a mere yes
 }
 
 // operation is what a reading makes of an invocation and its completion.
@@ -49,7 +51,7 @@ func (r *reading) read(source *jepsen.Op, op *operation) (err error) {
 	}
 	if r.keyed {
 		err = op.unwrap()
-	} else if r.Model.Keys != models.Unkeyed {
+	} else if r.Model.Keys != models.Unkeyed && !r.whole {
 		op.key = source.Key
 	}
 	if op.Outcome != history.OK && !op.Result.IsNil() && (op.idle() || isError(op.Result)) {

@@ -62,8 +62,11 @@ func (r *reading) reconcile(op *operation) {
 	switch {
 	case op.Arg.IsNil():
 		// An echo that supplied its own payload could never be wrong.
-		if op.F != models.Echo && (op.F != history.Write || !isOK(reply)) {
+		if op.F != models.Echo && (op.F != history.Write || !isOK(reply) && (!r.nods || !isBoolean(reply))) {
 			op.Arg, op.late = reply, true
+		}
+		if pair := reply.Items(); op.F == history.Draw && len(pair) == 2 {
+			op.Arg = pair[0]
 		}
 	case !op.Result.IsNil():
 		if op.Outcome != history.OK && op.Strays() {
@@ -77,7 +80,7 @@ func (r *reading) reconcile(op *operation) {
 		if op.rival = reply; r.byReply {
 			op.Outcome = history.Fail
 		}
-	case sortOf(reply) != sortOf(op.Arg) || isOK(reply) || isBoolean(reply) && !isBoolean(op.Arg):
+	case sortOf(reply) != sortOf(op.Arg) || isOK(reply) || reply.Equal(history.Text("")) || isBoolean(reply) && !isBoolean(op.Arg):
 		op.alien = reply
 	case op.Outcome != history.OK && sortOf(reply) == text: // an error's message
 	default:
@@ -95,8 +98,17 @@ type dispute struct {
 	first, unexplained, odd int32
 }
 
-// extent is how far a key's updates can take a position or a total.
-type extent struct{ count, up, down float64 }
+// extent is how far a key's updates can take a position or a total, and what they write.
+type extent struct {
+	count, up, down float64
+	written         models.Numbering
+}
+
+// habitual reports whether a function's replies so often differ from its requests that they must mean something else.
+func (u *use) habitual() bool {
+	const habit = 3
+	return u.rivalled >= habit && u.rivalled > u.echoed
+}
 
 // dispute sorts the replies that differ from their requests by how easily they are explained.
 func (h *History) dispute() dispute {
@@ -117,12 +129,10 @@ func (h *History) dispute() dispute {
 				continue
 			}
 			d.count++
-			if earliest(&d.first, i); h.explained(&op, e) {
+			if earliest(&d.first, i); h.explained(&op, &e) {
 				continue
 			}
-			const habit = 3
-			u := h.use(op.F)
-			if earliest(&d.unexplained, i); op.Outcome == history.OK && (u.rivalled < habit || u.rivalled <= u.echoed) {
+			if earliest(&d.unexplained, i); op.Outcome == history.OK && !h.use(op.F).habitual() {
 				earliest(&d.odd, i)
 			}
 		}
@@ -136,6 +146,10 @@ func (h *History) extent(key int) extent {
 	var op operation
 	for _, i := range h.keys[key] {
 		if _ = h.read(&h.Ops[i], &op); op.function.Argument && !op.idle() {
+			if pair := op.Arg.Items(); op.F == history.CAS && len(pair) == 2 {
+				op.Arg = pair[1]
+			}
+			e.written.Of(op.Arg)
 			n, _ := op.Arg.AsInt()
 			e.count, e.up, e.down = e.count+1, e.up+max(0, float64(n)), e.down+min(0, float64(n))
 		}
@@ -143,11 +157,13 @@ func (h *History) extent(key int) extent {
 	return e
 }
 
-// explained reports whether op's reply could be what the update led to.
-func (h *History) explained(op *operation, e extent) bool {
+// explained reports whether op's reply could be what the update led to, or what it replaced.
+func (h *History) explained(op *operation, e *extent) bool {
 	n, isNumber := op.rival.AsInt()
 	switch reply := float64(n); {
-	case op.F == history.Write || op.F == history.CAS:
+	case op.F == history.Write || op.F == "put":
+		return h.use(op.F).habitual() && e.written.Find(op.rival) > 0
+	case op.F == history.CAS:
 		return false
 	case !isNumber:
 		return op.F == history.Append && sortOf(op.rival) == text && strings.HasSuffix(spelling(op.rival), spelling(op.Arg))
@@ -165,7 +181,8 @@ func (h *History) weighReplies(ctx context.Context, j *Judgement) error {
 	if d.count == 0 || j.spent {
 		return nil
 	}
-	byReply := &History{File: h.File, options: h.options, start: h.start, reading: reading{h.Model, h.keyed, true}}
+	byReply := &History{File: h.File, options: h.options, start: h.start, reading: h.reading}
+	byReply.byReply = true
 	ctx, cancel := h.briefly(ctx, j)
 	defer cancel()
 	second := history.Unknown

@@ -4,9 +4,11 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"sync"
 
 	"github.com/shakedown-testbed/shakedown/checkers/internal/models"
 	"github.com/shakedown-testbed/shakedown/history"
+	"github.com/shakedown-testbed/shakedown/internal/formats/jepsen"
 )
 
 // survey is what one pass over a file's operations learns under a reading.
@@ -22,14 +24,15 @@ type survey struct {
 
 // use is how a file uses one function.
 type use struct {
-	name             string
-	tried, succeeded int
-	failed           int
-	echoed, rivalled int // see operation
-	aliens           int
-	firstAlien       int32
-	early, late      bool  // some argument stands on an invocation; some only on a completion
-	sorts            uint8 // those of the arguments that are sure
+	name              string
+	tried, succeeded  int
+	failed            int
+	echoed, rivalled  int // see operation
+	aliens            int
+	firstAlien        int32
+	early, late       bool  // some argument stands on an invocation; some only on a completion
+	nods, lateBoolean bool  // some reply is true or false for another argument; some such stands for its argument
+	sorts             uint8 // those of the arguments that are sure
 }
 
 // noKey is the key of an operation that has none. A Numbering counts from 1.
@@ -48,13 +51,16 @@ func (h *History) scan(ctx context.Context) error {
 	var names models.Numbering
 	var keyOf []int32
 	keyless, twoKeys := -1, -1 // the first operation that needs a key and has none, and that has two
+	registers := h.Model.HasRegisters()
+	routed := registers && !h.keyed // each key is one of its txn's registers, and so divides nothing
 	for i := range h.Ops {
 		if i%pollEvery == 0 && ctx.Err() != nil {
 			return ctx.Err()
 		}
 		source := &h.Ops[i]
 		err := h.read(source, &op)
-		unsure := op.open() && (op.late || op.Arg.IsNil()) && h.Model.Updates(op.F)
+		unsure := op.open() && (op.late || op.Arg.IsNil() || registers && models.WritesNil(op.Arg)) && h.Model.Updates(op.F)
+		routed = routed && (op.idle() || op.Touches(op.key))
 		if op.function.Name == "" || err == nil && !unsure {
 			err = h.Model.Accepts(&op.Op)
 		}
@@ -76,6 +82,14 @@ func (h *History) scan(ctx context.Context) error {
 		if h.keyed && twoKeys < 0 && !source.Key.IsNil() && !op.key.IsNil() && !source.Key.Equal(op.key) {
 			twoKeys = i
 		}
+	}
+	switch {
+	case routed && len(names.Values) > 1:
+		h.whole = true
+		return h.scan(ctx)
+	case !h.nods && slices.ContainsFunc(h.uses, func(u use) bool { return u.nods && u.lateBoolean }):
+		h.nods = true
+		return h.scan(ctx)
 	}
 	if twoKeys >= 0 {
 		h.caveats = append(h.caveats, "the key field is ignored, as each value is [key value], though the two keys differ at "+h.Began(int32(twoKeys)))
@@ -104,6 +118,7 @@ func (u *use) count(i int32, op *operation, unsure bool) {
 		return
 	}
 	u.early, u.late = u.early || !op.late, u.late || op.late
+	u.nods, u.lateBoolean = u.nods || !op.alien.IsNil() && isBoolean(op.alien), u.lateBoolean || op.late && isBoolean(op.Arg)
 	if !unsure {
 		u.sorts |= sortOf(op.Arg)
 	}
@@ -179,14 +194,22 @@ func (h *History) group(keyOf []int32, keyless int) error {
 // and returns the ones among them that the model must not see.
 func (h *History) siftBlind() (unusable []int32) {
 	var op operation
+	fills := sync.OnceValue(func() bool { // some txn leaves a written value to its reply
+		var op operation
+		return slices.ContainsFunc(h.Ops, func(source jepsen.Op) bool {
+			return h.read(&source, &op) == nil && models.WritesNil(op.Arg) && op.Result.IsList() && !models.WritesNil(op.Result)
+		})
+	})
 	h.blind = slices.DeleteFunc(h.blind, func(i int32) bool {
 		_ = h.read(&h.Ops[i], &op) // scan has seen any error
 		switch u := h.use(op.F); {
 		case op.Arg.IsNil() && op.F == history.Write && u.early && !u.late && (!h.keyed || !op.key.IsNil()):
-			return true // it writes nil
+			return !h.Ops[i].Blank // it writes nil, or perhaps a value that the file leaves out
 		case op.Arg.IsNil() || h.Model.Accepts(&op.Op) != nil:
 			unusable = append(unusable, i)
 			return false
+		case h.Model.HasRegisters() && models.WritesNil(op.Arg):
+			return op.Result.IsList() && !models.WritesNil(op.Result) || !fills()
 		default: // a word among numbers may well be an error's name
 			return sortOf(op.Arg)&(u.sorts|number) != 0 || u.sorts == 0 && op.Arg.IsList()
 		}

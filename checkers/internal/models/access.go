@@ -48,17 +48,45 @@ func (m *Model) Excusable(f *Finding) bool {
 	return slices.Contains([]string{"unexpected", "out of bounds", "wrong total", "G1a"}, f.Kind) || f.Kind == "duplicated" && m.Has(enqueue)
 }
 
+// WritesNil reports whether one of a transaction's steps writes nil.
+func WritesNil(steps history.Value) bool {
+	return slices.ContainsFunc(steps.Items(), func(step history.Value) bool {
+		writes, _, value, _ := microOp(step)
+		return writes && value.IsNil()
+	})
+}
+
+// Touches reports whether a transaction's request or reply names a register.
+func (op *Op) Touches(register history.Value) bool {
+	return slices.ContainsFunc(microOps(op).Items(), func(step history.Value) bool {
+		_, key, _, _ := microOp(step)
+		return word(key) == word(register)
+	})
+}
+
+// txnAccesses leaves out the reads of a transaction's own writes, which say nothing of the store.
+func txnAccesses(op *Op, yield func(Access) bool) {
+	const recent = 64 // as far back as it is worth looking
+	steps := microOps(op).Items()
+	for n, step := range steps {
+		writes, key, value, _ := microOp(step)
+		own := func(earlier history.Value) bool {
+			wrote, other, _, _ := microOp(earlier)
+			return wrote && other.Equal(key)
+		}
+		if (writes || op.answered() && !slices.ContainsFunc(steps[max(0, n-recent):n], own)) && !yield(Access{key, writes, value}) {
+			return
+		}
+	}
+}
+
 // Accesses yields what op surely saw, and what it may have changed, in that order within a step.
 func (m *Model) Accesses(op *Op) iter.Seq[Access] {
 	return func(yield func(Access) bool) {
 		switch {
 		case op.failed():
 		case op.F == txn:
-			for _, step := range microOps(op).Items() {
-				if writes, key, value, _ := microOp(step); (writes || op.answered()) && !yield(Access{key, writes, value}) {
-					return
-				}
-			}
+			txnAccesses(op, yield)
 		case op.F == history.CAS:
 			if pair := op.Arg.Items(); len(pair) == 2 && (!op.ok() || yield(Access{Value: pair[0]})) {
 				yield(Access{Writes: true, Value: pair[1]})

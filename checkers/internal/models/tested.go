@@ -111,7 +111,7 @@ func (j *judge) repeated() bool {
 func (m *Model) Untested() string {
 	switch {
 	case m.HasRegisters():
-		return "no txn read a register after a successful write had changed it"
+		return "no txn read a register after another's successful write had changed it"
 	case len(m.Needs) < 2:
 		return "no two operations succeeded that could contradict each other"
 	}

@@ -22,10 +22,12 @@ func microOps(op *Op) history.Value {
 // answered reports whether a transaction's reply has its steps, and is not a mere :ok or true.
 func (op *Op) answered() bool { return op.ok() && op.Result.IsList() }
 
-// microOp takes apart [:read key value] or [:write key value].
+// microOp takes apart [:read key value], [:write key value], or a request's [:read key].
 func microOp(v history.Value) (writes bool, key, value history.Value, ok bool) {
 	parts := v.Items()
-	if len(parts) != 3 {
+	if len(parts) == 3 {
+		value = parts[2]
+	} else if len(parts) != 2 {
 		return false, key, value, false
 	}
 	name, isText := parts[0].AsText()
@@ -34,9 +36,9 @@ func microOp(v history.Value) (writes bool, key, value history.Value, ok bool) {
 	}
 	switch strings.ToLower(strings.TrimPrefix(name, ":")) {
 	case "read", "r":
-		return false, parts[1], parts[2], true
+		return false, parts[1], value, true
 	case "write", "w":
-		return true, parts[1], parts[2], true
+		return true, parts[1], value, len(parts) == 3
 	}
 	return false, key, value, false
 }
@@ -55,11 +57,20 @@ func txnShape(op *Op) error {
 		return fmt.Errorf("a txn takes a list of [:read key value] and [:write key value], not %s", Brief(steps))
 	}
 	for _, step := range steps.Items() {
+		if _, _, _, ok := microOp(step); !ok || op.answered() && len(step.Items()) != 3 {
+			return notAStep(step)
+		}
+	}
+	for _, step := range op.Arg.Items() {
 		if _, _, _, ok := microOp(step); !ok {
-			return fmt.Errorf("a txn is made of [:read key value] and [:write key value], not %s", Brief(step))
+			return notAStep(step)
 		}
 	}
 	return nil
+}
+
+func notAStep(v history.Value) error {
+	return fmt.Errorf("a txn is made of [:read key value] and [:write key value], not %s", Brief(v))
 }
 
 // answers reports whether a reply has the steps of its request. Steps on different

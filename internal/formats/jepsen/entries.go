@@ -84,7 +84,7 @@ func (r *reader) syntaxError(err error) error {
 // next consumes what lies between entries, and returns the character that follows.
 func (r *reader) next() (c byte, err error) {
 	err = r.attempt(func(p *parser) error {
-		// Blanks and comments are consumed as they pass, so any amount of them needs no room.
+		// Blanks, comments and discarded values are consumed as they pass, so any amount of them needs no room.
 		for {
 			n := 0
 			for n < len(p.src) && classes[p.src[n]]&blank != 0 {
@@ -92,6 +92,13 @@ func (r *reader) next() (c byte, err error) {
 			}
 			if n < len(p.src) && p.src[n] == ';' {
 				n += max(0, bytes.IndexAny(p.src[n:], "\r\n"))
+			}
+			if n == 0 && bytes.HasPrefix(p.src, []byte("#_")) {
+				p.pos = 2
+				if _, err := p.inner(false); err != nil {
+					return err
+				}
+				n, p.pos = p.pos, 0
 			}
 			if n == 0 {
 				break

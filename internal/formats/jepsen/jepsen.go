@@ -62,6 +62,8 @@ type Op struct {
 	Unanswered bool
 	// Final reports :final? true on either entry, which marks a read made after the system has settled.
 	Final bool
+	// Blank reports an invocation that has fields, and no value among them.
+	Blank bool
 	Set   SetPlace
 }
 

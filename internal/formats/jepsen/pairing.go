@@ -195,7 +195,8 @@ func (r *reader) invoke(e *entry, process int32) error {
 	if len(r.file.Ops) == cap(r.file.Ops) {
 		r.file.Ops = append(bulk.Room[Op](nil, r.room()), r.file.Ops...)
 	}
-	r.file.Ops = append(r.file.Ops, Op{F: f.name, Value: e.value, Key: e.key, Began: r.last, Process: process, Final: e.final})
+	r.file.Ops = append(r.file.Ops, Op{F: f.name, Value: e.value, Key: e.key, Began: r.last, Process: process, Final: e.final,
+		Blank: e.has(processField) && !e.has(valueField)})
 	if e.time != unstated {
 		if cap(r.file.times) < cap(r.file.Ops) {
 			r.file.times = append(bulk.Room[[2]int64](nil, cap(r.file.Ops)), r.file.times...)
