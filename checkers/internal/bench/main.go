@@ -1,7 +1,8 @@
 //go:build unix
 
 // Command bench times the linearizability engine against Porcupine, and prints
-// the tables of docs/performance.md. It exits with 1 if a target is missed.
+// the tables of docs/performance.md. It exits with 1 if a target is missed,
+// but for the misses that the same page lists.
 //
 // Its key decision is that each measurement is one cold check in a process of
 // its own, on one core, timed by the processor. So neither checker inherits the

@@ -5,6 +5,7 @@ package main
 import (
 	"fmt"
 	"math"
+	"os"
 	"time"
 )
 
@@ -101,12 +102,17 @@ func (b *bench) compare(name string, t task) (our, their measurement, err error)
 			return our, their, fmt.Errorf("%s: a verdict is wrong: ours is %+v, and Porcupine's %+v", name, our, their)
 		}
 	}
+	var miss error
 	switch {
-	case t.Shape.Resists():
 	case our.Stopped || our.Memory > mostMemory:
-		b.misses = append(b.misses, fmt.Errorf("%s: not decided in %v and %.0f MB", name, mostTime, mostMemory/1e6))
+		miss = fmt.Errorf("%s: not decided in %v and %.0f MB", name, mostTime, mostMemory/1e6)
 	case !their.Stopped && their.Time > noticeable && our.Time > their.Time:
-		b.misses = append(b.misses, fmt.Errorf("%s: %v, where Porcupine takes %v", name, our.Time, their.Time))
+		miss = fmt.Errorf("%s: %v, where Porcupine takes %v", name, our.Time, their.Time)
+	}
+	if miss != nil && t.Shape.Resists() {
+		fmt.Fprintln(os.Stderr, "bench: known to resist:", miss)
+	} else if miss != nil {
+		b.misses = append(b.misses, miss)
 	}
 	return our, their, nil
 }

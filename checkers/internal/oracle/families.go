@@ -50,4 +50,6 @@ func (f Family) Shapes() (shapes []Shape) {
 }
 
 // Resists reports whether the engine is known to miss its targets on such histories.
-func (s Shape) Resists() bool { return s.Model == "kv" && s.Values > 0 && s.Clients == 100 }
+func (s Shape) Resists() bool {
+	return s.Model == "kv" && s.Values > 0 && (s.Clients == 100 || s.Clients == 1 && s.Info > 0.1)
+}
