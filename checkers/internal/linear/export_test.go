@@ -15,6 +15,7 @@ var Regimes = []struct {
 	}},
 	{"repair first", func() {
 		rules.turnSteps, rules.turnOpSteps, rules.noGlance, rules.noCount, rules.noDeduction = 1, 0, true, true, true
+		rules.repairTurns, rules.appendTurns = 64, 1
 	}},
 	{"sweep first", func() {
 		ordinary = effort{width: 1, depth: 1}

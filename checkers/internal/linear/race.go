@@ -26,10 +26,12 @@ type race struct {
 // the small histories that a quicker one would otherwise take from it.
 var rules = struct {
 	turnSteps, turnOpSteps                   int64 // of a first turn, and how many more for each operation
+	repairTurns                              int64 // how many times longer the repair's turn is
+	appendTurns                              int64 // and the sweep's, among appends
 	excerptOps, excerptOpsInFlight           int
 	mostSteps                                int64 // for a check
 	noGlance, noCount, noDeduction, noRepair bool
-}{turnSteps: 1 << 16, turnOpSteps: 1 << 7, excerptOps: 128, excerptOpsInFlight: 8, mostSteps: math.MaxInt64}
+}{turnSteps: 1 << 16, turnOpSteps: 1 << 7, repairTurns: 4, appendTurns: 32, excerptOps: 128, excerptOpsInFlight: 8, mostSteps: math.MaxInt64}
 
 func turn(ops int) int64 { return rules.turnSteps + rules.turnOpSteps*int64(ops) }
 
@@ -59,9 +61,9 @@ func (c *Checker) search(p *Problem) Result {
 func (r *race) shares(steps int64) (repair, sweep int64) {
 	const many = 48
 	if len(r.p.Edges) > 0 && r.solver.timeline.width < many {
-		return steps, 32 * steps
+		return rules.repairTurns / 4 * steps, rules.appendTurns * steps
 	}
-	return 4 * steps, steps
+	return rules.repairTurns * steps, steps
 }
 
 // open gives each quick method its one turn. The sweep decides most histories of one object at once, and the repair most of transactions.
@@ -70,7 +72,7 @@ func (r *race) open() (result Result, decided bool) {
 	if r.p.store == nil {
 		steps := turn(len(r.p.Ops))
 		if len(r.p.Edges) > 0 {
-			steps *= 8 // the repair is slow with appends, and the others cannot judge them
+			steps *= max(1, rules.appendTurns/4) // the repair is slow with appends, and the others cannot judge them
 		}
 		if result = r.sweep(steps); result.Verdict != OutOfWork && result.Verdict != TooWide {
 			return result, true
