@@ -85,6 +85,11 @@ func TestAgreesWithPorcupine(t *testing.T) {
 	}
 }
 
+// In this history a chain's last call is that of an indeterminate cas.
+func TestACounterexampleShowsWhyASwapTookEffect(t *testing.T) {
+	agree(t, 31237, smallHistory(history.RegisterModel, 31237), map[string]int{})
+}
+
 // patience is how many steps Porcupine gets for a small history.
 const patience = 50_000
 

@@ -64,6 +64,22 @@ func (c *chains) want(p *Problem, i int32) bool {
 	}
 }
 
+// named returns an Illegal result. An indeterminate swap proves nothing alone, so before it comes an operation that shows its effect.
+func (c *chains) named(p *Problem, ops ...int32) Result {
+	var all []int32
+	for _, i := range ops {
+		shown := i
+		for shown >= 0 && p.Ops[shown].Kind == Swap && p.Ops[shown].Return == Never {
+			s := &c.states[p.Ops[shown].B]
+			if shown = s.reads; shown < 0 {
+				shown = s.swap
+			}
+		}
+		all = append(all, shown, i)
+	}
+	return p.named(NoOrder, all...)
+}
+
 // zone returns the zone of the chain that a write begins, or the start if that
 // is -1. The result is Illegal if real time contradicts the chain's own order.
 func (c *chains) zone(p *Problem, head int32) (zone, Result) {
@@ -75,7 +91,7 @@ func (c *chains) zone(p *Problem, head int32) (zone, Result) {
 		s, past := &c.states[state], z
 		for i := s.reads; i >= 0; i = c.next[i] {
 			if p.Ops[i].Return < past.lastCall {
-				return z, p.named(NoOrder, past.last, i)
+				return z, c.named(p, past.last, i)
 			}
 			z.join(&p.Ops[i], i)
 			c.loose--
@@ -85,7 +101,7 @@ func (c *chains) zone(p *Problem, head int32) (zone, Result) {
 		}
 		swap := &p.Ops[s.swap]
 		if swap.Return < z.lastCall {
-			return z, p.named(NoOrder, z.last, s.swap)
+			return z, c.named(p, z.last, s.swap)
 		}
 		z.join(swap, s.swap)
 		c.loose, state = c.loose-1, swap.B

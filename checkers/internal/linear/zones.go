@@ -58,7 +58,7 @@ func (c *Checker) checkZones(p *Problem) (r Result, decided bool) {
 		if p.returnOf(b.last) > p.returnOf(a.last) {
 			ops[0], ops[3] = ops[3], ops[0]
 		}
-		return p.named(NoOrder, ops...), true
+		return c.chains.named(p, ops...), true
 	}
 	return Result{}, true
 }
