@@ -1,9 +1,6 @@
 package linear
 
-import (
-	"math"
-	"slices"
-)
+import "math"
 
 // touch is what one operation does to one register.
 type touch struct {
@@ -47,10 +44,12 @@ func (c *cells) touches(op int32) []touch { return c.all[c.first[op]:c.first[op+
 
 // cellsOf takes an append for a write of Junk, which is all that it can be in a problem with no edges.
 func cellsOf(p *Problem) *cells {
-	c := &cells{ops: p.Ops, starts: []int32{p.Start}, all: make([]touch, 0, len(p.Ops)), first: make([]int32, 1, len(p.Ops)+1)}
+	c := &cells{ops: p.Ops, starts: []int32{p.Start}, first: make([]int32, 1, len(p.Ops)+1)}
+	size := len(p.Ops)
 	if p.store != nil {
-		c.starts, c.all = p.store.starts, slices.Grow(c.all, 2*len(p.Ops))
+		c.starts, size = p.store.starts, p.touches()-len(p.Ops)
 	}
+	c.all = make([]touch, 0, size)
 	for _, op := range p.Ops {
 		switch op.Kind {
 		case ReadNot:
@@ -98,11 +97,16 @@ func (c *cells) findMakers() {
 		}
 		n, ok := numbers[Cell{t.key, t.needs}]
 		if !ok {
-			n = int32(len(c.makers))
+			n = int32(len(numbers))
 			numbers[Cell{t.key, t.needs}] = n
-			c.makers = append(c.makers, makers{initial: c.starts[t.key] == t.needs})
 		}
 		t.needed = n
+	}
+	c.makers = make([]makers, len(numbers))
+	for key, value := range c.starts {
+		if n, ok := numbers[Cell{int32(key), value}]; ok {
+			c.makers[n].initial = true
+		}
 	}
 	for op := range int32(len(c.ops)) {
 		touches := c.touches(op)

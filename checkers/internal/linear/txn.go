@@ -28,20 +28,16 @@ func (c *Checker) CheckTxns(txns []Txn, initial []int32) (Result, int32) {
 	groups, sizes := groupKeys(txns, keys)
 	// Each register must be legal by itself, which is enough for one that shares no transaction with another.
 	registers := make([][]*register, keys) // by group: those that a glance leaves open
+	states := map[int32]int32{}
 	for key, ops := range project(txns, keys) {
-		p := newRegister(int32(key), ops, initial[key])
+		p := newRegister(int32(key), ops, initial[key], states)
 		if r, decided := c.glance(&p.Problem); r.Verdict == Illegal {
 			return p.result(r)
 		} else if !decided {
 			registers[groups[key]] = append(registers[groups[key]], p)
 		}
 	}
-	members := make([][]*Txn, keys)
-	for i := range txns {
-		if key := txns[i].anyKey(); key >= 0 {
-			members[groups[key]] = append(members[groups[key]], &txns[i])
-		}
-	}
+	members := membersOf(txns, groups)
 	var open []func() Result
 	for group, size := range sizes {
 		if size > 1 {
@@ -139,6 +135,25 @@ func groupKeys(txns []Txn, keys int) (groups []int32, sizes []int) {
 	return groups, sizes
 }
 
+// membersOf returns the transactions of each group.
+func membersOf(txns []Txn, groups []int32) [][]*Txn {
+	members, sizes := make([][]*Txn, len(groups)), make([]int, len(groups))
+	for i := range txns {
+		if key := txns[i].anyKey(); key >= 0 {
+			sizes[groups[key]]++
+		}
+	}
+	for group, size := range sizes {
+		members[group] = make([]*Txn, 0, size)
+	}
+	for i := range txns {
+		if key := txns[i].anyKey(); key >= 0 {
+			members[groups[key]] = append(members[groups[key]], &txns[i])
+		}
+	}
+	return members
+}
+
 // project returns each register's part in the transactions.
 func project(txns []Txn, keys int) [][]Op {
 	ops, sizes := make([][]Op, keys), make([]int, keys)
@@ -182,8 +197,10 @@ func (p *register) result(r Result) (Result, int32) {
 	return r, p.key
 }
 
-func newRegister(key int32, ops []Op, initial int32) *register {
-	states, values := map[int32]int32{initial: 1}, []int32{unread, initial}
+// newRegister borrows states, an empty map, and leaves it empty.
+func newRegister(key int32, ops []Op, initial int32, states map[int32]int32) *register {
+	values := []int32{unread, initial}
+	states[initial] = 1
 	state := func(value int32) int32 {
 		if states[value] == 0 {
 			states[value], values = int32(len(values)), append(values, value)
@@ -199,6 +216,9 @@ func newRegister(key int32, ops []Op, initial int32) *register {
 		if op.Kind != Read {
 			op.B = state(op.B)
 		}
+	}
+	for _, value := range values {
+		delete(states, value) // to clear it would cost every register as much as the largest
 	}
 	return &register{Problem{Ops: ops, States: int32(len(values)), Start: 1}, key, values}
 }
