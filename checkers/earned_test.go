@@ -62,6 +62,28 @@ func TestASystemMustTakeUpdatesAfterTheHeal(t *testing.T) {
 	}.check(t)
 }
 
+// Where nearly all updates fail, one of many keys may well take none for a whole bound.
+func TestAnUnluckyKeyIsNotAStuckOne(t *testing.T) {
+	short := func(p *history.Plan) {
+		p.Duration, p.Contract.Bound = 3*s, 10*s
+		p.Clients = slices.DeleteFunc(p.Clients, func(c history.Client) bool { return c.At >= p.Duration })
+	}
+	flaky := toy{nodes: 1, adjust: short, refuses: func(n *toyNode, r nodes.Request) bool { return isUpdate(r) && n.env.Rand().IntN(100) < 97 }}
+	for _, seed := range []int64{27, 35, 110, 125, 149} {
+		if _, result := flaky.run(t, seed); !regexp.MustCompile(`^unknown \| Other keys took updates.*may be chance`).MatchString(told(result)) {
+			t.Errorf("seed %d: %s", seed, told(result))
+		}
+	}
+	stuck := toy{nodes: 1, adjust: short, refuses: func(n *toyNode, r nodes.Request) bool {
+		return isUpdate(r) && (r.Call.Key == "1" || n.env.Rand().IntN(100) < 50)
+	}}
+	for seed := range int64(20) {
+		if _, result := stuck.run(t, seed); !regexp.MustCompile(`^fail \|.*key 1 took none`).MatchString(told(result)) {
+			t.Errorf("seed %d missed a stuck key where half of all updates fail: %s", seed, told(result))
+		}
+	}
+}
+
 func TestAProbeHidesNothing(t *testing.T) {
 	oneKey := workloads.Register()
 	oneKey.Next = func(turn workloads.Turn) history.Call {

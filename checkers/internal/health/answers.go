@@ -108,10 +108,11 @@ func probingUpdates(t *trial.Trial) (taken bool, turnedDown []int) {
 const badLuck = 1e-6
 
 // usualFailure returns the share of updates that failed before the first fault, while some still succeeded.
+// In a run with no fault, the probing ones count too.
 func usualFailure(t *trial.Trial) (share float64) {
 	e, before := trial.Index(t, gather), tally{}
 	for i := 0; i < len(t.Ops) && (len(t.Windows) == 0 || t.Ops[i].Invoked < t.Windows[0].Asked); i++ {
-		if op := &t.Ops[i]; op.Phase == history.Main && e.changes(op) && op.Error != history.DriverBusy {
+		if op := &t.Ops[i]; (op.Phase == history.Main && e.changes(op) || isProbingUpdate(op)) && op.Error != history.DriverBusy {
 			if before.add(op, op.Error == history.Mismatch); op.Outcome == history.OK {
 				share = float64(before.unanswered()) / float64(before.sent)
 			}
