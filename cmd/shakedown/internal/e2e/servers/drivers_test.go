@@ -13,7 +13,7 @@ import (
 
 // flawed is a driver of a ledger in Redis, with a line of a test's own at the top of its loop.
 const flawed = `
-import json, random, socket, sys, time
+import json, socket, sys, time
 def redis(op, *words):
     host, port = op["address"].split(":")
     with socket.create_connection((host, int(port))) as server, server.makefile("r") as replies:
@@ -36,7 +36,7 @@ func TestAFlawedDriverIsNamed(t *testing.T) {
 		saying         string
 	}{
 		"it fails nearly always": {
-			`if random.random() < 0.97: say(op, outcome="fail", error="no luck"); continue`, "", "unknown", "no luck"},
+			`if op["id"] % 33: say(op, outcome="fail", error="no luck"); continue`, "", "unknown", "no luck"},
 		"it dies at each write": {
 			`if op["f"] != "read": sys.exit("no such method")`, "", "the cluster cannot be tested, as its driver keeps breaking", "no such method"},
 		"it dies once the cluster has formed": {
