@@ -181,6 +181,8 @@ var startStories = []story{
 	{`multi-register {:x 1, "x" 2}`, `txn [[:r :x 1] [:r "x" 2] [:w :x 3]]; txn [[:r :x 3]]`, "pass"},
 	{"multi-register {:x 1}", "txn [:a [[:r :x 1] [:w :x 3]]]; txn [:a [[:r :x 3]]]; txn [:b [[:r :x 1]]]", "pass"},
 	{"multi-register {:a {:x 1}}", "txn [:a [[:r :x 1] [:w :x 3]]]; txn [:a [[:r :x 3]]]; txn [:b [[:r :x nil]]]", "pass"},
+	{"multi-register {:y 2}", "txn [[:r :x nil] [:w :x 1]]; txn [[:r :x 1]]; 1 invoke txn [[:r :y nil]]; 1 info txn [[:r :y nil]]", "pass"},
+	{"multi-register {:y 2}", "txn [[:r :x nil] [:w :x 1]]; txn [[:r :x 1]]; 1 invoke txn [[:w :y 3]]; 1 fail txn [[:w :y 3]]", "pass"},
 	{"multi-register {:x 1, :q 2}", "txn [[:r :x 1] [:r :y 2]]", "--initial names :q, which is no key of this file"},
 	{"register {:a 1, :b 2}", "read [:a nil] -> [:a 1]; cas [:b [2 3]]; read [:b nil] -> [:b 3]", "pass"},
 	{"register {:a 1}", "read -> {:a 1}; write 2; read -> 2", "pass"},

@@ -132,8 +132,10 @@ func (h *History) mentions(t *table, whole history.Value) (used []bool, isValue 
 	var registers models.Numbering
 	for i := range h.Ops {
 		op := h.Op(int32(i))
+		for register := range op.Registers {
+			registers.Of(register)
+		}
 		for access := range h.Model.Accesses(&op) {
-			registers.Of(access.Register)
 			isValue = isValue || !access.Writes && access.Value.Equal(whole)
 		}
 	}

@@ -64,6 +64,18 @@ func (op *Op) Touches(register history.Value) bool {
 	})
 }
 
+// Registers yields the register of each of a transaction's steps, whatever came of it.
+func (op *Op) Registers(yield func(history.Value) bool) {
+	if op.F != txn {
+		return
+	}
+	for _, step := range microOps(op).Items() {
+		if _, key, _, ok := microOp(step); ok && !yield(key) {
+			return
+		}
+	}
+}
+
 // txnAccesses leaves out the reads of a transaction's own writes, which say nothing of the store.
 func txnAccesses(op *Op, yield func(Access) bool) {
 	const recent = 64 // as far back as it is worth looking
