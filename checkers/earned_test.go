@@ -51,6 +51,9 @@ func TestASystemMustTakeUpdatesAfterTheHeal(t *testing.T) {
 			`^pass$`},
 		"one key locked for good": {toy{nodes: 1, refuses: func(_ *toyNode, r nodes.Request) bool { return isUpdate(r) && r.Call.Key == "4" }},
 			`^fail \| termination, no update: Other keys took updates, but key 4 took none`},
+		"one key locked, and an outage that ends": {toy{nodes: 1, refusal: history.Info, refuses: func(n *toyNode, r nodes.Request) bool {
+			return isUpdate(r) && (r.Call.Key == "4" || n.env.Now() > 2*s && n.env.Now() < 13*s)
+		}}, `^fail \|.*key 4 took none`},
 		"one of three writers read-only": {toy{anyWriter: true, faults: lateKill(3), refuses: readOnly}, `^fail \| termination, no update: No update succeeded through n3`},
 		"followers that always refuse": {toy{refuses: func(n *toyNode, r nodes.Request) bool { return n.self != 3 && isUpdate(r) }, anyWriter: true},
 			`^pass \| warning: With no fault about, \d+ of \d+ calls of append failed`},

@@ -108,17 +108,27 @@ func probingUpdates(t *trial.Trial) (taken bool, turnedDown []int) {
 const badLuck = 1e-6
 
 // usualFailure returns the share of updates that failed before the first fault, while some still succeeded.
-// In a run with no fault, the probing ones count too.
+// In a run with no fault the probing ones give a share too, from the first that succeeded: an outage may have ended there.
+// If the workload hardly ever succeeded, there is no telling that, and they count with its updates.
 func usualFailure(t *trial.Trial) (share float64) {
-	e, before := trial.Index(t, gather), tally{}
-	for i := 0; i < len(t.Ops) && (len(t.Windows) == 0 || t.Ops[i].Invoked < t.Windows[0].Asked); i++ {
-		if op := &t.Ops[i]; (op.Phase == history.Main && e.changes(op) || isProbingUpdate(op)) && op.Error != history.DriverBusy {
-			if before.add(op, op.Error == history.Mismatch); op.Outcome == history.OK {
-				share = float64(before.unanswered()) / float64(before.sent)
-			}
+	e := trial.Index(t, gather)
+	var workload, probes tally
+	var probed float64
+	add := func(y *tally, op *history.Op, share *float64) {
+		if y.add(op, op.Error == history.Mismatch); op.Outcome == history.OK {
+			*share = float64(y.unanswered()) / float64(y.sent)
 		}
 	}
-	return share
+	for i := 0; i < len(t.Ops) && (len(t.Windows) == 0 || t.Ops[i].Invoked < t.Windows[0].Asked); i++ {
+		switch op := &t.Ops[i]; {
+		case op.Error == history.DriverBusy:
+		case op.Phase == history.Main && e.changes(op), isProbingUpdate(op) && e.updates.ok < handful:
+			add(&workload, op, &share)
+		case isProbingUpdate(op) && (probes.ok > 0 || op.Outcome == history.OK):
+			add(&probes, op, &probed)
+		}
+	}
+	return max(share, probed)
 }
 
 func noUpdate(t *trial.Trial, updates []int) history.Finding {
