@@ -70,4 +70,9 @@ const (
 	// Restore: the node took over a state that holds the updates up to Index,
 	// from Peer or else from its disk. Its next Commit is Index+1.
 	Restore EventKind = "restore"
+	// ViewRestore: the node has restarted, and read from its disk the view Prior,
+	// the updates up to Index, committed or not, and a promise to take part in no
+	// view below Hash. To record it is to promise that a view is installed only when
+	// all its members have noted its number, and commits only what they all have on disk.
+	ViewRestore EventKind = "view-restore"
 )

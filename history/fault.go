@@ -52,6 +52,8 @@ type Fault struct {
 	// between At and At+Within. If none does, the fault never begins.
 	Mark   string        `json:"mark,omitempty"`
 	Within time.Duration `json:"within,omitempty"`
+	// Skip is how often the nodes that it is aimed at pass the mark unharmed first.
+	Skip int `json:"skip,omitempty"`
 	// Times is how many agents an AgentCrash strikes. Zero means one.
 	Times int `json:"times,omitempty"`
 

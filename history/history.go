@@ -17,8 +17,10 @@ type History struct {
 	Events  []Event   `json:"events"`  // in order of At; each node's in the order that it recorded them
 	Windows []Window  `json:"windows"` // the faults that began, in order of Asked
 	Logs    []LogLine `json:"logs,omitempty"`
-	// Messages are those around the findings of a stored, simulated run, in order of sending.
+	// Messages are those around the findings of a stored run of Go nodes, in order of sending.
 	Messages []Message `json:"messages,omitempty"`
+	// Recording is nil but for a container run of Go nodes.
+	Recording *Recording `json:"recording,omitempty"`
 
 	// Marks counts how often each of the system's marks was reached.
 	Marks map[string]int `json:"marks,omitempty"`

@@ -102,8 +102,9 @@ func (s NodeSet) First() ID {
 // All yields the nodes of s in ascending order.
 func (s NodeSet) All() iter.Seq[ID] {
 	return func(yield func(ID) bool) {
-		for rest := s; rest != 0; rest &= rest - 1 {
-			if !yield(rest.First()) {
+		// Sets are small and change seldom, so this is quicker than counting zeros.
+		for id, rest := ID(1), s; rest != 0; id, rest = id+1, rest>>1 {
+			if rest&1 != 0 && !yield(id) {
 				return
 			}
 		}

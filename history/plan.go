@@ -68,6 +68,11 @@ type Contract struct {
 	Unjudged []string `json:"unjudged,omitempty"`
 	// Faults are the kinds that stay inside the assumptions: the default of --faults.
 	Faults []FaultKind `json:"faults"`
+	// Withstands are further kinds under which every promise holds. A search
+	// draws them too, and with kill-all among its kinds it passes the crash bound.
+	// With agent-crash among them, it crashes agents on Spared nodes too.
+	// If a promise rests on NoFalseSuspicion, it keeps them too slight to cause one, by Heartbeat and Silence.
+	Withstands []FaultKind `json:"withstands,omitempty"`
 
 	// Seeded kills keep to the crash bound: at any moment at most MaxDown
 	// nodes are down, or came back less than Recovery ago.
@@ -82,10 +87,20 @@ type Contract struct {
 	// FixedLeader says that the system has no failover, so that none is missed.
 	FixedLeader bool `json:"fixed_leader,omitempty"`
 
+	// Heartbeat and Silence describe a failure detector that records Suspect and
+	// Trust: a node sends to each peer at least once in a Heartbeat, suspects none
+	// before Silence, and trusts one that it hears again. Zero means not known,
+	// and the checks then give the detector more room.
+	Heartbeat time.Duration `json:"heartbeat,omitempty"`
+	Silence   time.Duration `json:"silence,omitempty"`
+
 	// Bound is how long after the final heal all work must have finished.
 	// Quiet is the idle time that follows, before the final reads.
 	Bound time.Duration `json:"bound"`
 	Quiet time.Duration `json:"quiet"`
+	// Turn, if set, is the longest that a waiting request holds up those behind it. A
+	// plan's Bound then has room for all of its clients to be waiting at the heal.
+	Turn time.Duration `json:"turn,omitempty"`
 	// Timeout is how long a client waits for an answer.
 	Timeout time.Duration `json:"timeout"`
 	// Resend says that a request may be sent again, to any node, and still
@@ -98,8 +113,17 @@ type Contract struct {
 	// MajorityServes, if set, promises that the majority of a clean split
 	// answers again within this time.
 	MajorityServes time.Duration `json:"majority_serves,omitempty"`
+	// MajoritySuffices extends MajorityServes, for a service, to any time at which
+	// no fault is in force but that a minority is down or paused.
+	MajoritySuffices bool `json:"majority_suffices,omitempty"`
+	// SurvivorServes, if set, promises a service that needs no majority: it answers
+	// again within this time while any node runs that has been in a view since it started.
+	SurvivorServes time.Duration `json:"survivor_serves,omitempty"`
 	// MinorityIdle promises that a minority commits nothing that began during a split.
 	MinorityIdle bool `json:"minority_idle,omitempty"`
+	// RetryAfter, if set, promises that a node on which an agent has crashed
+	// waits this long before it runs that step again, unless it restarts.
+	RetryAfter time.Duration `json:"retry_after,omitempty"`
 }
 
 // Promise is a check that must hold while the assumptions it rests on do.

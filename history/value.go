@@ -45,6 +45,20 @@ func List(items ...Value) Value {
 	return Value{body: &valueBody{kind: listValue, list: slices.Clip(items)}}
 }
 
+// newList returns a list of n items, for the caller to fill in. A pair, which most lists are, takes one allocation.
+func newList(n int) (list Value, items []Value) {
+	if n != 2 {
+		items = make([]Value, n)
+		return List(items...), items
+	}
+	pair := new(struct {
+		valueBody
+		items [2]Value
+	})
+	pair.kind, pair.list = listValue, pair.items[:]
+	return Value{body: &pair.valueBody}, pair.list
+}
+
 // Literal returns a value of a kind that only other tools' histories have, such
 // as :ok, true or 1.5. It is known by its spelling alone, and equals no text.
 // JSON has no such kind, and turns it into a text.

@@ -115,12 +115,12 @@ func cutValue(b []byte, depth int) (Value, []byte, error) {
 	case kind != listValue:
 		return Value{}, nil, errValueEncoding
 	}
-	items := make([]Value, n)
+	list, items := newList(int(n))
 	for i := range items {
 		var err error
 		if items[i], b, err = cutValue(b, depth+1); err != nil {
 			return Value{}, nil, err
 		}
 	}
-	return List(items...), b, nil
+	return list, b, nil
 }

@@ -10,15 +10,16 @@ import (
 
 // delta is what one commit adds to a file.
 type delta struct {
-	head    head
-	plan    *history.Plan
-	ops     []history.Op
-	changed []history.Op // operations of earlier commits
-	slots   []int        // their indexes
-	events  []history.Event
-	logs    []history.LogLine
-	state   []byte
-	result  *history.Result
+	head     head
+	plan     *history.Plan
+	ops      []history.Op
+	changed  []history.Op // operations of earlier commits
+	slots    []int        // their indexes
+	events   []history.Event
+	logs     []history.LogLine
+	recorded []byte
+	state    []byte
+	result   *history.Result
 }
 
 // whole returns the delta that is all of run. It shares run's memory.
@@ -26,7 +27,8 @@ func whole(run *Run) (delta, error) {
 	h := run.History
 	state, err := encodeState(h)
 	return delta{
-		head: headOf(run), plan: &h.Plan, ops: h.Ops, events: h.Events, logs: h.Logs, state: state, result: run.Result,
+		head: headOf(run), plan: &h.Plan, ops: h.Ops, events: h.Events, logs: h.Logs, recorded: recorded(h),
+		state: state, result: run.Result,
 	}, err
 }
 
@@ -40,14 +42,25 @@ func headOf(run *Run) head {
 func encodeState(h *history.History) ([]byte, error) {
 	state := *h
 	state.Plan, state.Ops, state.Events, state.Logs = history.Plan{}, nil, nil, nil
+	if h.Recording != nil {
+		state.Recording = new(*h.Recording)
+		state.Recording.Data = nil
+	}
 	return encoder.Marshal(&state)
+}
+
+func recorded(h *history.History) []byte {
+	if h.Recording == nil {
+		return nil
+	}
+	return h.Recording.Data
 }
 
 // tracker remembers how much of a live history has been handed over.
 type tracker struct {
-	ops, events, logs int
-	open              []openOp
-	state             []byte
+	ops, events, logs, recorded int
+	open                        []openOp
+	state                       []byte
 }
 
 // openOp is a pending operation as it was last handed over.
@@ -83,6 +96,8 @@ func (t *tracker) next(h *history.History) (delta, error) {
 		}
 	}
 	t.ops, t.events, t.logs, t.open = len(h.Ops), len(h.Events), len(h.Logs), open
+	d.recorded = slices.Clone(recorded(h)[t.recorded:])
+	t.recorded += len(d.recorded)
 	return d, nil
 }
 
@@ -96,6 +111,9 @@ func (d delta) encode() ([][]byte, error) {
 	addRows(&c, d.ops, func(t *table, _ int) chunk { return chunk{Ops: t} })
 	addRows(&c, d.events, func(t *table, _ int) chunk { return chunk{Events: t} })
 	addRows(&c, d.logs, func(t *table, _ int) chunk { return chunk{Logs: t} })
+	for part := range slices.Chunk(d.recorded, maxRecorded) {
+		c.add(chunk{Recorded: part})
+	}
 	return c.packed, c.err
 }
 

@@ -29,6 +29,8 @@ const (
 	headKey     = "head"
 	chunkBucket = "chunks" // keyed by chunkKey
 
+	// maxRecorded bounds a chunk of a recording.
+	maxRecorded = 1 << 20
 	// maxInflated bounds the memory that one record can claim.
 	maxInflated = 1 << 30
 )
@@ -52,7 +54,9 @@ type chunk struct {
 	Slots  []int         `json:"slots,omitempty"` // the earlier operations that Ops replace; without it they are new
 	Events *table        `json:"events,omitempty"`
 	Logs   *table        `json:"logs,omitempty"`
-	// State replaces all of the history but its plan, operations, events and logs.
+	// Recorded is the next part of the recording's data.
+	Recorded []byte `json:"recorded,omitempty"`
+	// State replaces all of the history but its plan, operations, events, logs and recorded data.
 	State  cbor.RawMessage `json:"state,omitempty"`
 	Result *history.Result `json:"result,omitempty"`
 }

@@ -144,7 +144,16 @@ func (r *Run) apply(packed []byte) error {
 			return err
 		}
 		state.Plan, state.Ops, state.Events, state.Logs = h.Plan, h.Ops, h.Events, h.Logs
+		if state.Recording != nil {
+			state.Recording.Data = recorded(h)
+		}
 		*h = state
+	}
+	if c.Recorded != nil {
+		if h.Recording == nil {
+			return errors.New("it adds to a recording that has not begun")
+		}
+		h.Recording.Data = append(h.Recording.Data, c.Recorded...)
 	}
 	if c.Plan != nil {
 		h.Plan = *c.Plan

@@ -143,6 +143,10 @@ func TestCheckpointsFollowTheLiveHistory(t *testing.T) {
 	check(t, err)
 	for round, n := range []int{1, 3, 0, 2*maxRows + 1, 10, 10, 10} {
 		grow(run.History, n)
+		if round > 0 { // a recording begins after its file, and may outgrow a chunk
+			data := append(recorded(run.History), strings.Repeat(fmt.Sprint(round), 200*n)...)
+			run.History.Recording = &history.Recording{Format: 1, Data: data, Cut: round > 4}
+		}
 		if round%3 == 1 {
 			w.Checkpoint(run.History)
 			continue

@@ -86,8 +86,8 @@ func (w *Writer) next(h *history.History) (delta, error) {
 
 // Checkpoint copies what is new or changed in h, and commits it in the
 // background: it never waits for the disk. Between calls, h's operations,
-// events and logs may grow, pending operations may change, and so may all else
-// but the plan. After an error, which Flush reports, it does nothing.
+// events, logs and recorded data may grow, pending operations may change, and so may
+// all else but the plan. After an error, which Flush reports, it does nothing.
 func (w *Writer) Checkpoint(h *history.History) {
 	w.mu.Lock()
 	defer w.mu.Unlock()

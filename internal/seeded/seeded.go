@@ -9,7 +9,13 @@ import "math/rand/v2"
 // the same kind, such as a node and its incarnation.
 func Stream(seed int64, part string, n ...int) *rand.Rand {
 	key := Key(seed, part, n...)
-	return rand.New(rand.NewPCG(key, Mix(key, 1)))
+	both := new(struct { // in one allocation, as every client has a stream
+		rand.Rand
+		source rand.PCG
+	})
+	both.source.Seed(key, Mix(key, 1))
+	both.Rand = *rand.New(&both.source)
+	return &both.Rand
 }
 
 // Key returns the number that a part's stream is made from.
