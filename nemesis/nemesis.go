@@ -22,6 +22,9 @@ type Target struct {
 	// Marks are those that seeded faults are aimed at. A written fault may also
 	// be aimed at one of the Witnesses. AgentMarks are those inside agents' code.
 	Marks, Witnesses, AgentMarks []string
+	// SyncMarks are the marks in a sync, the one before it takes effect first.
+	// They are passed too often to be one more among the Marks: some seeds are given to them.
+	SyncMarks []string
 	// Costly says that few seeds will be tried, as with real servers. Each then
 	// keeps every kind of fault, and more of them have a fault as long as the run.
 	Costly bool

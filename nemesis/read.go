@@ -61,7 +61,7 @@ func ReadScript(path string, t Target) (Script, error) {
 }
 
 func (t Target) readFault(entry yamlfile.Value, rng *rand.Rand) history.Fault {
-	common := []string{"kind", "at", "for", "node", "nodes", "mark", "within"}
+	common := []string{"kind", "at", "for", "node", "nodes", "mark", "within", "skip"}
 	special := []string{"shape", "sides", "flap", "amount", "rate", "times"}
 	in := entry.Fields(slices.Concat(common, special)...)
 	f := history.Fault{Kind: history.FaultKind(in["kind"].Require("kill").Word())}
@@ -124,7 +124,7 @@ func (t Target) readAim(f *history.Fault, in map[string]yamlfile.Value, rng *ran
 		}
 	}
 
-	marks := slices.Concat(t.Marks, t.Witnesses)
+	marks := slices.Concat(t.Marks, t.Witnesses, t.SyncMarks)
 	if f.Kind == history.AgentCrash {
 		marks = t.AgentMarks
 		in["mark"].Require(list(marks[:min(len(marks), 1)]))
@@ -133,8 +133,12 @@ func (t Target) readAim(f *history.Fault, in map[string]yamlfile.Value, rng *ran
 		if in["within"].Set() {
 			in["within"].Fail("within says how long to wait for a mark: add mark, or remove it")
 		}
+		if in["skip"].Set() {
+			in["skip"].Fail("skip says how often to let a mark pass: add mark, or remove it")
+		}
 		return
 	}
+	f.Skip = in["skip"].Int(0, 1_000_000)
 	if f.Mark = in["mark"].Text(); !slices.Contains(marks, f.Mark) {
 		if f.Mark = in["mark"].Word(); !slices.Contains(marks, f.Mark) {
 			in["mark"].Fail("%s cannot be aimed at the mark %q: this system has %s", f.Kind, in["mark"].Text(), cmp.Or(list(marks), "none"))

@@ -58,6 +58,7 @@ func Schedule(t Target, kinds []history.FaultKind) []history.Fault {
 			openers, at = p.essentials(openers, at)
 		}
 		p.episodes(openers, at, t.Duration)
+		p.atSyncs(kinds)
 	}
 	slices.SortStableFunc(p.faults, func(a, b history.Fault) int { return cmp.Compare(a.At, b.At) })
 	return p.faults

@@ -66,6 +66,7 @@ func faultLine(f history.Fault) line {
 	}
 	l.add("mark", strconv.Quote(f.Mark), f.Mark != "")
 	l.addTime("within", f.Within)
+	l.addInt("skip", f.Skip)
 	l.addInt("times", f.Times)
 	l.addTime("flap", f.Flap)
 	l.addTime("amount", f.Amount)

@@ -93,9 +93,16 @@ type Disk interface {
 	Append(key string, data []byte)
 	// Delete removes key.
 	Delete(key string)
-	// Sync makes all writes so far durable, all or none.
+	// Sync makes all writes so far durable, all or none. It is a place to die:
+	// it passes MarkSync, takes effect, and passes MarkSynced.
 	Sync()
 }
+
+// The marks that every node passes in Disk.Sync, with no need to declare them.
+const (
+	MarkSync   = "disk.sync"
+	MarkSynced = "disk.synced"
+)
 
 // Sized is a message that knows its length on the wire. Under the simulator's
 // cost model, any other message fills one frame.

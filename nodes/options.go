@@ -18,6 +18,9 @@ type Option struct {
 	// Min and Max, if set, bound a number or a duration. They are written like the Default.
 	Min string `json:"min,omitempty"`
 	Max string `json:"max,omitempty"`
+	// Vary lists values, besides the Default, under which the system keeps its
+	// contract. A search tries them; one that is listed twice, twice as often.
+	Vary []string `json:"vary,omitempty"`
 }
 
 // Options holds a value for each of a system's options. The testbed has

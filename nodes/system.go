@@ -21,6 +21,9 @@ type System struct {
 	// Defaults, if set, returns the system's own defaults for the size of a
 	// run under these options. Fields that it leaves zero keep the usual ones.
 	Defaults func(Options) Size
+	// Events, if set, returns about how many events all nodes record for one
+	// operation, which limits the size of a run. The default is one for each node.
+	Events func(Config) int
 	// Contract says what the system promises and assumes as configured, or
 	// why it cannot run that way. Config.Self is zero. Times that it leaves
 	// zero get the testbed's defaults.

@@ -86,7 +86,8 @@ func (r *replica) commit(b batch) {
 		r.env.Mark(markDuplicate)
 	}
 	if r.version%snapshotEvery == 0 {
-		r.saveSnapshot(r.snapshot())
+		r.buffer = r.pack(r.buffer[:0])
+		r.saveSnapshot(r.buffer)
 		return
 	}
 	r.buffer = b.pack(r.buffer[:0])
@@ -146,8 +147,10 @@ func (r *replica) install(from nodes.ID, t transfer) {
 	r.saveSnapshot(t.Snapshot)
 }
 
-func (r *replica) snapshot() []byte {
-	return r.replies.Pack(r.state.Pack(pack.Int(pack.Int(nil, r.version), r.updates)))
+func (r *replica) snapshot() []byte { return r.pack(nil) }
+
+func (r *replica) pack(b []byte) []byte {
+	return r.replies.Pack(r.state.Pack(pack.Int(pack.Int(b, r.version), r.updates)))
 }
 
 func (r *replica) restore(snapshot []byte) {
@@ -167,5 +170,5 @@ func (r *replica) saveSnapshot(snapshot []byte) {
 func (b batch) pack(to []byte) []byte { return pack.Text(b.Agent.pack(to), string(b.Requests)) }
 
 func unpackBatch(r *pack.Reader) batch {
-	return batch{Agent: unpackAgentID(r), Requests: []byte(r.Text())}
+	return batch{Agent: unpackAgentID(r), Requests: slices.Clone(r.Bytes())}
 }

@@ -28,8 +28,7 @@ type ranking struct {
 
 func (t *table) rank(servers history.NodeSet) ranking {
 	var r ranking
-	var room [history.MaxNodes]agentID
-	heads := room[:0]
+	heads := make([]agentID, 0, 8)
 	for server := range servers.All() {
 		head := t.head(server)
 		if head == 0 {

@@ -24,11 +24,11 @@ var (
 		About: "whether every tie is broken, dead agents are evicted and old winners fenced, or none of it, as in the paper",
 	}
 	readsOption = nodes.Option{
-		Name: "reads", Default: "local", Choices: []string{"local", quorumReads},
+		Name: "reads", Default: "local", Choices: []string{"local", quorumReads}, Vary: []string{quorumReads},
 		About: "whether a read takes the server's own copy, which may be stale, or the newest of a majority",
 	}
 	batchOption = nodes.Option{
-		Name: "batch", Default: "8", Min: "1", Max: "1000",
+		Name: "batch", Default: "8", Min: "1", Max: "1000", Vary: []string{"1", "2"},
 		About: "the number of requests that fills an agent and sends it off",
 	}
 	periodOption = nodes.Option{
@@ -36,15 +36,15 @@ var (
 		About: "how long a server waits for a batch to fill",
 	}
 	agentsOption = nodes.Option{
-		Name: "agents", Default: "2", Min: "1", Max: "1000",
+		Name: "agents", Default: "2", Min: "1", Max: "1000", Vary: []string{"1"},
 		About: "how many agents of one server may be under way at once",
 	}
 	visitTimeOption = nodes.Option{
-		Name: "visit-time", Default: "5ms", Min: "0s", Max: "1s",
+		Name: "visit-time", Default: "5ms", Min: "0s", Max: "1s", Vary: []string{"0s", "20ms"},
 		About: "how long an agent spends at each server",
 	}
 	attemptsOption = nodes.Option{
-		Name: "attempts", Default: "2", Min: "1", Max: "8",
+		Name: "attempts", Default: "2", Min: "1", Max: "8", Vary: []string{"1"},
 		About: "how often an agent tries to reach a server, for an eighth of the time-out each, before it skips it",
 	}
 )
@@ -60,6 +60,7 @@ func Systems() []nodes.System {
 		Marks:    marks(),
 		Messages: messages(),
 		Defaults: func(nodes.Options) nodes.Size { return nodes.Size{Rate: 40} },
+		Events:   func(cfg nodes.Config) int { return 3*cfg.Nodes + 4 },
 		Contract: contract,
 		New:      func(cfg nodes.Config) nodes.Node { return &server{cfg: cfg, settings: readSettings(cfg)} },
 	}}
@@ -94,13 +95,18 @@ func contract(cfg nodes.Config) (history.Contract, error) {
 	// time-outs. An agent that was caught up in that is replaced within as long again.
 	trip := s.period + time.Duration(cfg.Nodes)*s.visitTime
 	c := history.Contract{
-		Faults:  []history.FaultKind{history.Kill, history.Pause, history.Partition},
-		MaxDown: (cfg.Nodes - 1) / 2, Recovery: s.timeout + time.Second,
+		Faults:     []history.FaultKind{history.Kill, history.Pause, history.Partition},
+		Withstands: []history.FaultKind{history.KillAll, history.Delay, history.Loss, history.Clock, history.AgentCrash},
+		MaxDown:    (cfg.Nodes - 1) / 2, Recovery: s.timeout + time.Second,
 		Bound:   20*time.Second + 10*(s.timeout+trip),
 		Quiet:   time.Second + 3*(s.timeout+trip),
 		Timeout: s.timeout + trip, Resend: true,
 		MajorityServes: 3*(s.timeout+trip) + 500*time.Millisecond, MinorityIdle: true,
+		// As published, agents deadlock, which is the plainer finding.
+		MajoritySuffices: cfg.Options[variantOption.Name] == variantOption.Default,
 	}
+	c.Heartbeat, c.Silence = detect.Timing(cfg.Options)
+	c.Turn = trip / time.Duration(s.batch*s.agents)
 	var checks []string
 	if s.quorumReads {
 		checks = append(checks, history.Linearizable)

@@ -24,15 +24,15 @@ const origin nodes.ID = 1
 
 var (
 	guardsOption = nodes.Option{
-		Name: "guards", Default: "2", Min: "0", Max: "31",
+		Name: "guards", Default: "2", Min: "0", Max: "31", Vary: []string{"1", "1", "2", "3"},
 		About: "the number of rear guards, and so of crashes that an agent survives",
 	}
 	keepOption = nodes.Option{
-		Name: "keep", Default: "newest", Choices: []string{"newest", "oldest"},
+		Name: "keep", Default: "newest", Choices: []string{"newest", "oldest"}, Vary: []string{"oldest"},
 		About: "which guards stay when there is one too many",
 	}
 	optimisticOption = nodes.Option{
-		Name: "optimistic", Default: "false", Choices: []string{"false", "true"},
+		Name: "optimistic", Default: "false", Choices: []string{"false", "true"}, Vary: []string{"true"},
 		About: "start an action before its briefcase is stable",
 	}
 )
@@ -52,6 +52,7 @@ func Systems(actions agent.Library) []nodes.System {
 		Defaults: func(o nodes.Options) nodes.Size {
 			return nodes.Size{Nodes: max(5, o.Int(guardsOption.Name)+1), Rate: 2}
 		},
+		Events:   func(cfg nodes.Config) int { return place.Events(cfg, 12+cfg.Options.Int(guardsOption.Name)/2) },
 		Contract: contract,
 		New:      func(cfg nodes.Config) nodes.Node { return newPad(cfg, actions) },
 	}}
@@ -71,10 +72,12 @@ func contract(cfg nodes.Config) (history.Contract, error) {
 			{Check: history.Termination, RestsOn: assumed},
 			{Check: history.PartitionSafety, RestsOn: []history.Assumption{history.NoFalseSuspicion}},
 		},
-		MaxDown: guards, Spared: history.SetOf(origin),
+		Withstands: []history.FaultKind{history.Pause, history.Partition, history.Delay, history.Clock, history.AgentCrash},
+		MaxDown:    guards, Spared: history.SetOf(origin),
 		Recovery: renewal(cfg, guards),
 	}
 	c.Bound = 10*time.Second + 3*c.Recovery
+	c.Heartbeat, c.Silence = detect.Timing(cfg.Options)
 	// With no guard, the bounded crash rate allows no crash at all.
 	if guards > 0 {
 		c.Faults = []history.FaultKind{history.Kill, history.AgentCrash}
@@ -86,10 +89,6 @@ func contract(cfg nodes.Config) (history.Contract, error) {
 // need to make up for lost guards. Checkpoints and revisits add none, so it is
 // that of a whole journey, with each step done twice and each crash waited out.
 func renewal(cfg nodes.Config, guards int) time.Duration {
-	steps := cfg.Options.Int(place.StagesOption.Name)
-	if cfg.Workload == "license" {
-		steps = 2 * cfg.Nodes
-	}
-	work := time.Duration(2*steps) * cfg.Options.Duration(place.StageTimeOption.Name)
+	work := time.Duration(2*place.Steps(cfg)) * cfg.Options.Duration(place.StageTimeOption.Name)
 	return work + time.Duration(guards+1)*cfg.Options.Duration(detect.Option.Name)*5/4
 }

@@ -53,6 +53,7 @@ func (p *pad) Start(env nodes.Env) {
 	p.env = env
 	p.detector = detect.Start(env, p.cfg, p)
 	p.place = place.Open(env, p.cfg, p.actions)
+	p.env = p.place.WatchRally(rallyPrefix)
 	p.self = member{p.cfg.Self, p.detector.Incarnation(p.cfg.Self)}
 	p.forget()
 	p.callRoll()

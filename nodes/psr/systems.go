@@ -33,7 +33,7 @@ const (
 
 var (
 	leaseOption = nodes.Option{
-		Name: "lease", Default: "2ms", Min: "0s", Max: "1s",
+		Name: "lease", Default: "2ms", Min: "0s", Max: "1s", Vary: []string{"0s", "50ms"},
 		About: "how long the primary keeps an agent's turn open for its next request",
 	}
 	variantOption = nodes.Option{
@@ -58,9 +58,21 @@ func (p protocol) system(name, about string, options ...nodes.Option) nodes.Syst
 		Options:   append([]nodes.Option{vscast.Option, detect.Option}, options...),
 		Marks:     slices.Concat(p.phaseMarks(), vscast.Marks(), p.recoveryMarks()),
 		Messages:  append(vscast.Messages(), &forward{}, &grant{}),
+		Events:    p.events,
 		Contract:  func(cfg nodes.Config) (history.Contract, error) { return p.contract(cfg), nil },
 		New:       func(cfg nodes.Config) nodes.Node { return newReplica(p, cfg) },
 	}
+}
+
+// events counts a Commit at each replica, and in psr-d an Execute or two.
+func (p protocol) events(cfg nodes.Config) int {
+	switch {
+	case p != delegating:
+		return cfg.Nodes
+	case cfg.Workload == service.Lottery: // nearly every draw is a finding too, which takes as much as many events
+		return cfg.Nodes + 12
+	}
+	return cfg.Nodes + 2
 }
 
 func (p protocol) contract(cfg nodes.Config) history.Contract {
@@ -74,20 +86,29 @@ func (p protocol) contract(cfg nodes.Config) history.Contract {
 		Timeout:  timeout,
 		Resend:   true,
 	}
+	c.Heartbeat, c.Silence = detect.Timing(cfg.Options)
+	if p == centralized {
+		c.Turn = cfg.Options.Duration(leaseOption.Name)
+	}
 	var safety []history.Assumption
 	if cfg.Options[vscast.Option.Name] == vscast.Majority {
 		c.Faults = []history.FaultKind{history.Kill, history.Pause, history.Partition}
+		c.Withstands = []history.FaultKind{history.KillAll, history.Delay, history.Loss, history.Clock}
 		c.MaxDown = (cfg.Nodes - 1) / 2
 		c.MajorityServes, c.MinorityIdle = 3*timeout+500*time.Millisecond, true
+		c.MajoritySuffices = true
 	} else {
 		c.Faults = []history.FaultKind{history.Kill}
+		c.Withstands = []history.FaultKind{history.KillAll, history.Pause, history.Partition, history.Delay, history.Clock}
 		c.MaxDown = cfg.Nodes - 1
+		c.SurvivorServes = 3*timeout + 500*time.Millisecond
 		safety = append(safety, history.NoFalseSuspicion)
 	}
 	c.Promises = []history.Promise{{Check: history.Termination}, {Check: history.PartitionSafety, RestsOn: safety}}
 
+	var deterministic []history.Assumption
 	if p == delegating {
-		safety = append(slices.Clone(safety), history.Deterministic)
+		deterministic = []history.Assumption{history.Deterministic}
 	}
 	checks := []string{history.Linearizable, history.AgreedOrder, history.Converged}
 	if cfg.Workload == service.Ledger {
@@ -95,7 +116,11 @@ func (p protocol) contract(cfg nodes.Config) history.Contract {
 	}
 	var promises []history.Promise
 	for _, check := range checks {
-		promises = append(promises, history.Promise{Check: check, RestsOn: safety})
+		promise := history.Promise{Check: check, RestsOn: slices.Concat(safety, deterministic)}
+		if check == history.Converged {
+			promise.RestsOn = deterministic // the sides of a split brain merge after the heal
+		}
+		promises = append(promises, promise)
 	}
 	c.Promises = append(promises, c.Promises...)
 	return c

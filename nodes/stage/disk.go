@@ -110,7 +110,7 @@ func (s *site) restore() {
 		r := pack.NewReader(s.env.Disk().Get(key))
 		s.add(readCharter(r)).load(r)
 	}
-	for _, w := range s.place.Ledger() {
+	for _, w := range s.place.OpenLedger() {
 		if w.State != history.Tentative {
 			continue
 		}

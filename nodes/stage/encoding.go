@@ -66,15 +66,33 @@ func readOutcome(r *pack.Reader) outcome {
 }
 
 func appendBriefcase(b []byte, p place.Packed) []byte {
+	b = appendHosts(pack.Int(b, int64(p.NumGuards)), p.RallyPoint)
 	b = pack.Int(pack.Int(pack.Int(pack.Text(b, p.Agent), p.Step), p.Source), int64(p.Host))
 	return appendBytes(appendBytes(pack.Text(pack.Text(b, p.Action), p.Recovery), p.State), p.Cargo)
 }
 
 func readBriefcase(r *pack.Reader) place.Packed {
 	return place.Packed{
+		NumGuards: int(r.Int()), RallyPoint: readHosts(r),
 		Agent: r.Text(), Step: r.Int(), Source: r.Int(), Host: nodes.ID(r.Int()),
 		Action: r.Text(), Recovery: r.Text(), State: readBytes(r), Cargo: readBytes(r),
 	}
+}
+
+func appendHosts(b []byte, hosts []nodes.ID) []byte {
+	b = pack.Int(b, int64(len(hosts)))
+	for _, host := range hosts {
+		b = pack.Int(b, int64(host))
+	}
+	return b
+}
+
+func readHosts(r *pack.Reader) []nodes.ID {
+	var hosts []nodes.ID
+	for range r.Count() {
+		hosts = append(hosts, nodes.ID(r.Int()))
+	}
+	return hosts
 }
 
 func appendBytes(b, data []byte) []byte { return append(pack.Int(b, int64(len(data))), data...) }

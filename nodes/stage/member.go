@@ -8,9 +8,6 @@ import (
 	"github.com/shakedown-testbed/shakedown/nodes/internal/place"
 )
 
-// memberCrash is the event of a member that crashed while its site lived. Text is its role.
-const memberCrash history.EventKind = "member-crash"
-
 // phase is what a member is doing. In all but the first and the last it acts as the primary.
 type phase uint8
 
@@ -50,6 +47,7 @@ type member struct {
 	// firstTurn says that round zero is certain not to have been used here.
 	firstTurn bool
 	request   nodes.Request // of a launch
+	drawn     bool          // the crash-chance option has picked it to crash
 
 	waiting
 }
@@ -82,6 +80,7 @@ func (s *site) join(c charter, seat int) (m *member, isNew bool) {
 // survives draws whether a member that has just joined is spared by the crash-chance option.
 func (m *member) survives() bool {
 	if m.crashChance > 0 && m.env.Rand().Float64() < m.crashChance {
+		m.drawn = true
 		m.crash()
 	}
 	return m.phase != crashed
@@ -100,8 +99,10 @@ func (m *member) struck(mark string) bool {
 func (m *member) crash() {
 	m.halt()
 	m.phase = crashed
-	e := m.event(memberCrash)
-	e.Text = m.role()
+	e := m.event(history.MemberCrash)
+	if e.Text = m.role(); m.drawn {
+		e.Seq, m.drawn = 1, false
+	}
 	m.env.Record(e)
 	if m.rules.durable {
 		m.sync()

@@ -140,6 +140,7 @@ func (m *member) acked(from nodes.ID, b ballot) {
 	}
 	decision := m.proposal
 	m.decision = &decision
+	m.recordBackers(byVote)
 	m.settle(decision.Run)
 	if decision.Exit {
 		m.env.Record(history.Event{Kind: history.AgentEnd, Agent: m.ID.Agent, Index: m.ID.Step + 1, Hash: uint64(decision.Run)})

@@ -10,11 +10,11 @@ import (
 
 var (
 	kOption = nodes.Option{
-		Name: "k", Default: "2", Min: "0", Max: "15",
+		Name: "k", Default: "2", Min: "0", Max: "15", Vary: []string{"0", "1", "1", "1", "1", "1", "2"},
 		About: "the failures that a stage survives; it has 2k+1 members",
 	}
 	moveTimeOption = nodes.Option{
-		Name: "move-time", Default: "40ms", Min: "0s", Max: "1m",
+		Name: "move-time", Default: "40ms", Min: "0s", Max: "1m", Vary: []string{"1ms", "40ms", "100ms"},
 		About: "how long one migration takes its sender, which makes them one after the other",
 	}
 	copyTimeOption = nodes.Option{

@@ -27,6 +27,9 @@ type site struct {
 	// over holds the winner of each stage that this site has left. It stands in
 	// for the forgotten vote, and answers a loser however late that asks.
 	over map[stageID]int64
+	// recalled holds the agents whose stages have been brought back from the
+	// archive. It is nil if there is no archive.
+	recalled map[string]bool
 	// arrivals is kept apart from the members, as a successful_migration can
 	// overtake the copy of the stage that it is about.
 	arrivals map[stageID]*arrivals
@@ -46,6 +49,8 @@ func (s *site) Start(env nodes.Env) {
 	s.detector = detect.Start(env, s.cfg, s)
 	s.place = place.Open(env, s.cfg, s.actions)
 	s.restore()
+	s.recordPledges()
+	s.archive()
 }
 
 // Receive implements nodes.Node.
@@ -53,6 +58,7 @@ func (s *site) Receive(from nodes.ID, message nodes.Message) {
 	if s.detector.Receive(from, message) {
 		return
 	}
+	s.recall(message)
 	switch msg := message.(type) {
 	case nodes.Request:
 		s.serve(msg)
@@ -151,7 +157,7 @@ func (s *site) held() []history.Held {
 	for _, m := range s.everyone() {
 		held = append(held, history.Held{Agent: m.ID.Agent, Step: m.ID.Step, Role: m.role()})
 	}
-	return held
+	return append(held, s.orphans()...)
 }
 
 func (s *site) everyone() []*member {

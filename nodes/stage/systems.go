@@ -51,6 +51,7 @@ func (s scheme) system(name, about string, actions agent.Library) nodes.System {
 		Defaults: func(o nodes.Options) nodes.Size {
 			return nodes.Size{Nodes: max(5, 2*o.Int(kOption.Name)+1), Rate: 1.5}
 		},
+		Events:   func(cfg nodes.Config) int { return place.Events(cfg, 12+3*cfg.Options.Int(kOption.Name)) },
 		Contract: s.contract,
 		New: func(cfg nodes.Config) nodes.Node {
 			return &site{settings: s.settings(cfg.Options), cfg: cfg, actions: actions}
@@ -76,22 +77,26 @@ func (s scheme) contract(cfg nodes.Config) (history.Contract, error) {
 		// On fewer sites than seats, one crash takes several members.
 		MaxDown:  set.k / ((seats + cfg.Nodes - 1) / cfg.Nodes),
 		Recovery: set.timeout + time.Second,
-		Bound:    10*time.Second + 4*takeOver + time.Duration(cfg.Options.Int(place.StagesOption.Name))*perStage,
+		Bound:    10*time.Second + 4*takeOver + time.Duration(place.Steps(cfg))*perStage,
 		Quiet:    time.Second + set.stageTime + 3*set.timeout,
 		Timeout:  set.moves(set.holders) + 3*set.timeout,
 	}
+	c.Heartbeat, c.Silence = detect.Timing(cfg.Options)
 	if set.rules.durable && seats <= cfg.Nodes && set.crashChance == 0 {
 		c.MajorityServes = takeOver
 	}
+	c.RetryAfter = set.timeout
 	var progress []history.Assumption
 	if !set.rules.durable {
 		// Members that die stay dead, so a stage must be over before the next
 		// crash. The paper does not protect a launch, so the origin is spared.
 		c.Recovery, c.Spared = takeOver+time.Second, history.SetOf(1)
 		progress = []history.Assumption{history.BoundedCrashes}
+	} else {
+		c.Withstands = []history.FaultKind{history.KillAll, history.Delay, history.Loss, history.Clock}
 	}
 	c.Promises = []history.Promise{
-		{Check: history.ExactlyOnce}, {Check: history.Termination, RestsOn: progress}, {Check: history.PartitionSafety},
+		{Check: history.ExactlyOnce, RestsOn: progress}, {Check: history.Termination, RestsOn: progress}, {Check: history.PartitionSafety},
 	}
 	return c, nil
 }

@@ -86,6 +86,7 @@ func (m *member) backed(from nodes.ID, ack takeOverAck) {
 	if m.granted |= history.SetOf(from); m.Roster.votes(m.granted) <= m.k || m.struck(markElected) {
 		return
 	}
+	m.recordBackers(byPromise)
 	switch {
 	case m.rules.carry && m.latest.Outcome.Run != 0:
 		m.env.Mark(markAdopted)

@@ -31,10 +31,14 @@ func newFanout(turn workloads.Turn, b *agent.Briefcase) {
 	b.Folders[branchFolder] = hostList(h4, h5, h4)
 }
 
-// ending returns an action that works, leaves an effect and ends with op.
+// ending returns an action that signs in, works, leaves an effect, signs out and ends with op.
 func ending(op func() agent.Next) agent.Action {
 	return func(c agent.Context) agent.Next {
-		return workThenEffect(c, "worked", func(agent.Context) agent.Next { return op() })
+		sign(c, "arrivals")
+		return workThenEffect(c, "worked", func(c agent.Context) agent.Next {
+			sign(c, "departures")
+			return op()
+		})
 	}
 }
 

@@ -4,6 +4,8 @@
 package itinerant
 
 import (
+	"strconv"
+	"strings"
 	"time"
 
 	"github.com/shakedown-testbed/shakedown/history"
@@ -63,6 +65,15 @@ func workThenEffect(c agent.Context, effect string, then agent.Action) agent.Nex
 			return then(c)
 		})
 	})
+}
+
+// sign notes the agent in one of its host's books, with the one before it. All
+// who sign read and write one file, so a change that is lost or leaks shows at the next.
+func sign(c agent.Context, book string) {
+	entry, _ := c.Read(book)
+	before, _, _ := strings.Cut(entry, " ")
+	b := c.Briefcase()
+	c.Write(book, b.ID+"/"+strconv.FormatInt(b.Version, 10)+" after "+before)
 }
 
 // elsewhere picks a node other than the given one, if there is any.

@@ -40,6 +40,7 @@ func onward(c agent.Context) agent.Next {
 	b := c.Briefcase()
 	b.Folders[routeFolder] = history.List(append(b.Folders[routeFolder].Items(), history.Int(int64(c.Here())))...)
 	if len(b.Code) == 0 {
+		sign(c, "departures")
 		return agent.Exit()
 	}
 	return agent.Move()

@@ -14,7 +14,7 @@ import (
 
 // Option is the detector's one setting. Every system that uses it declares this.
 var Option = nodes.Option{
-	Name: "timeout", Default: "800ms", Min: "100ms", Max: "1m",
+	Name: "timeout", Default: "800ms", Min: "100ms", Max: "1m", Vary: []string{"800ms", "200ms", "100ms"},
 	About: "the silence after which a node is suspected",
 }
 

@@ -20,7 +20,13 @@ const (
 )
 
 // Int appends n to b.
-func Int(b []byte, n int64) []byte { return binary.AppendVarint(b, n) }
+func Int(b []byte, n int64) []byte {
+	u := uint64(n<<1) ^ uint64(n>>63) // as binary.AppendVarint, but short enough to be inlined
+	for ; u >= 0x80; u >>= 7 {
+		b = append(b, byte(u)|0x80)
+	}
+	return append(b, byte(u))
+}
 
 // Text appends s to b.
 func Text(b []byte, s string) []byte { return append(Int(b, int64(len(s))), s...) }
@@ -50,10 +56,21 @@ func Value(b []byte, v history.Value) []byte {
 type Reader struct {
 	rest []byte
 	err  error
+	all  string // see Sharing
 }
 
 // NewReader returns a reader of b.
 func NewReader(b []byte) *Reader { return &Reader{rest: b} }
+
+// Sharing has the texts that r reads share one copy of its bytes, if those are
+// few: any of the texts then keeps all of them in memory.
+func (r *Reader) Sharing() *Reader {
+	const few = 512
+	if len(r.rest) <= few {
+		r.all = string(r.rest)
+	}
+	return r
+}
 
 // More reports whether there is anything left to read.
 func (r *Reader) More() bool { return len(r.rest) > 0 }
@@ -63,20 +80,49 @@ func (r *Reader) Err() error { return r.err }
 
 // Int reads an integer.
 func (r *Reader) Int() int64 {
-	n, size := binary.Varint(r.rest)
-	if size <= 0 {
-		r.fail()
-		return 0
+	var u uint64
+	for i, b := range r.rest {
+		if i == binary.MaxVarintLen64-1 && b > 1 {
+			break
+		}
+		if u |= uint64(b&0x7f) << (7 * i & 63); b < 0x80 {
+			r.rest = r.rest[i+1:]
+			return int64(u>>1) ^ -int64(u&1)
+		}
 	}
-	r.rest = r.rest[size:]
-	return n
+	r.fail()
+	return 0
 }
 
 // Count reads the number of items that follow, each at least a byte long.
 func (r *Reader) Count() int { return r.length(r.Int()) }
 
 // Text reads a text.
-func (r *Reader) Text() string { return string(r.take(r.Int())) }
+func (r *Reader) Text() string {
+	text := r.Bytes()
+	if r.all == "" {
+		return string(text)
+	}
+	end := len(r.all) - len(r.rest)
+	return r.all[end-len(text) : end]
+}
+
+// Bytes reads a text without copying it. The caller must not change it.
+func (r *Reader) Bytes() []byte { return r.take(r.Int()) }
+
+// Rest returns what is left to read.
+func (r *Reader) Rest() []byte { return r.rest }
+
+// SkipValue passes over a value, in a time that does not depend on its size.
+func (r *Reader) SkipValue() {
+	switch n := r.Int(); n {
+	case nilValue:
+	case intValue:
+		r.Int()
+	default:
+		r.take(n)
+	}
+}
 
 // Value reads a value.
 func (r *Reader) Value() history.Value {

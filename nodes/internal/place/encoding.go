@@ -14,7 +14,7 @@ import (
 // bytes, so an error is a bug.
 
 func encodeState(b *agent.Briefcase) []byte {
-	data := pack.Int(pack.Int(make([]byte, 0, 256), int64(len(b.Cargo))), int64(len(b.Host)))
+	data := pack.Int(pack.Int(make([]byte, 0, 512), int64(len(b.Cargo))), int64(len(b.Host)))
 	for _, host := range b.Host {
 		data = pack.Int(data, int64(host))
 	}
@@ -28,16 +28,21 @@ func encodeState(b *agent.Briefcase) []byte {
 	for _, name := range names {
 		data = pack.Value(pack.Text(data, name), b.Folders[name])
 	}
-	return data
+	return append(make([]byte, 0, len(data)), data...) // so that data can stay on the stack
 }
 
 func decodeState(data []byte, b *agent.Briefcase) {
-	r := pack.NewReader(data)
+	r := pack.NewReader(data).Sharing()
 	if size := r.Int(); size != int64(len(b.Cargo)) {
 		panic(fmt.Sprintf("agent %s left with %d bytes of cargo, and reached step %d with %d", b.ID, size, b.Version, len(b.Cargo)))
 	}
-	b.Host = readList(r, func() nodes.ID { return nodes.ID(r.Int()) })
-	b.Code, b.Recovery = readList(r, r.Text), readList(r, r.Text)
+	if n := r.Count(); n > 0 {
+		b.Host = make([]nodes.ID, n)
+		for i := range b.Host {
+			b.Host[i] = nodes.ID(r.Int())
+		}
+	}
+	b.Code, b.Recovery = readTexts(r), readTexts(r)
 	b.Folders = map[string]history.Value{}
 	for r.More() {
 		name := r.Text()
@@ -58,10 +63,10 @@ func encodeEntry(e *entry) []byte {
 }
 
 func decodeEntry(data []byte) entry {
-	r := pack.NewReader(data)
+	r := pack.NewReader(data).Sharing()
 	e := entry{Work: history.Work{
 		Agent: r.Text(), Step: r.Int(), Run: r.Int(), Source: r.Int(),
-		Recovery: r.Int() != 0, State: history.WorkState(r.Text()), Effects: readList(r, r.Text),
+		Recovery: r.Int() != 0, State: history.WorkState(r.Text()), Effects: readTexts(r),
 	}}
 	for r.More() {
 		e.Changes = append(e.Changes, change{File: r.Text(), Content: r.Text(), Remove: r.Int() != 0})
@@ -85,13 +90,16 @@ func appendTexts(data []byte, texts []string) []byte {
 	return data
 }
 
-func readList[T any](r *pack.Reader, read func() T) []T {
+func readTexts(r *pack.Reader) []string {
 	n := r.Count()
-	items := slices.Grow([]T(nil), n)
-	for range n {
-		items = append(items, read())
+	if n == 0 {
+		return nil
 	}
-	return items
+	texts := make([]string, n)
+	for i := range texts {
+		texts[i] = r.Text()
+	}
+	return texts
 }
 
 func mustHaveRead(r *pack.Reader) {

@@ -101,11 +101,17 @@ func (h *host) finish(job place.Job) place.Result {
 	return *result
 }
 
+// aside are the events that wantEvents passes over.
+var aside = []history.EventKind{
+	history.AgentLaunch, history.AgentPack, history.ActionResume,
+	history.FileRead, history.FileChange, history.FilesDue, history.FilesCommit,
+}
+
 func (h *host) wantEvents(want ...history.EventKind) {
 	h.t.Helper()
 	var got []history.EventKind
 	for _, e := range h.events {
-		if e.Kind != history.AgentLaunch {
+		if !slices.Contains(aside, e.Kind) {
 			got = append(got, e.Kind)
 		}
 	}

@@ -1,7 +1,10 @@
 package place
 
 import (
+	"encoding/binary"
+	"encoding/hex"
 	"fmt"
+	"slices"
 
 	"github.com/shakedown-testbed/shakedown/history"
 )
@@ -9,6 +12,8 @@ import (
 const (
 	ledgerPrefix = "place/ledger/"
 	filePrefix   = "place/file/"
+	// settledKey counts the ledger's first entries that are known to be settled.
+	settledKey = "place/settled"
 )
 
 // entry is the disk's record of one run.
@@ -23,14 +28,40 @@ type change struct {
 	Remove  bool
 }
 
-func ledgerKey(run int64) string { return fmt.Sprintf("%s%014x", ledgerPrefix, run) }
+// ledgerKey has the run in 14 hexadecimal digits, so that keys sort as runs do.
+func ledgerKey(run int64) string {
+	var number [8]byte
+	binary.BigEndian.PutUint64(number[:], uint64(run))
+	return string(hex.AppendEncode(append(make([]byte, 0, 32), ledgerPrefix...), number[1:]))
+}
 
 // Ledger reads the ledger from the disk, oldest run first. Tentative work
 // outlasts a kill, so after a restart the protocol must find it here and settle it.
 func (p *Place) Ledger() []history.Work {
-	var ledger []history.Work
-	for _, key := range p.env.Disk().Keys(ledgerPrefix) {
+	keys := p.env.Disk().Keys(ledgerPrefix)
+	ledger := slices.Grow([]history.Work(nil), len(keys))
+	for _, key := range keys {
 		ledger = append(ledger, decodeEntry(p.env.Disk().Get(key)).Work)
+	}
+	return ledger
+}
+
+// OpenLedger is Ledger without the settled work that an earlier call found at its
+// start, so that a restart need not read all that a place has ever done. Call it
+// from Node.Start, before any run.
+func (p *Place) OpenLedger() []history.Work {
+	disk := p.env.Disk()
+	settled, _ := binary.Varint(disk.Get(settledKey))
+	var ledger []history.Work
+	for _, key := range disk.Keys(ledgerPrefix)[settled:] {
+		ledger = append(ledger, decodeEntry(disk.Get(key)).Work)
+	}
+	n := slices.IndexFunc(ledger, func(w history.Work) bool { return w.State == history.Tentative })
+	if n < 0 {
+		n = len(ledger)
+	}
+	if n > 0 {
+		disk.Put(settledKey, binary.AppendVarint(nil, settled+int64(n))) // a kill may lose it, at no harm
 	}
 	return ledger
 }
@@ -50,6 +81,7 @@ func (p *Place) settle(run int64, state history.WorkState, kind history.EventKin
 		panic(fmt.Sprintf("run %d cannot be %s: it did not finish at this place", run, state))
 	}
 	e := decodeEntry(data)
+	p.recordCommitting(&e, state)
 	switch e.Work.State {
 	case state:
 	case history.Tentative:

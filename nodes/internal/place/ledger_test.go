@@ -120,6 +120,8 @@ func TestAnInspectionShowsTheLedgerAndWhatIsHeld(t *testing.T) {
 	want := history.Place{Held: held, Ledger: []history.Work{
 		{Agent: "a1", Step: 1, Run: run, Recovery: true, State: history.Committed, Effects: []string{"drafted", "finished"}},
 	}}
+	written := o.contents(history.FileChange)
+	want.Files = []history.Stored{{Name: "empty", Fingerprint: written["empty"]}, {Name: "final", Fingerprint: written["final"]}}
 	if got, ok := o.replies[0].Result.AsPlace(); !ok || fmt.Sprint(got) != fmt.Sprint(want) {
 		t.Errorf("the place showed %+v, want %+v", got, want)
 	}

@@ -14,7 +14,6 @@ package place
 import (
 	"encoding/binary"
 	"fmt"
-	"strconv"
 
 	"github.com/shakedown-testbed/shakedown/history"
 	"github.com/shakedown-testbed/shakedown/nodes"
@@ -25,8 +24,8 @@ import (
 // from the plan, and Launch reads the third. A system may declare them with
 // defaults of its own.
 var (
-	StagesOption    = nodes.Option{Name: "stages", Default: "10", Min: "1", Max: "1000", About: "the number of stops on a tour"}
-	StageTimeOption = nodes.Option{Name: "stage-time", Default: "100ms", Min: "0s", Max: "1m", About: "how long an agent works at each stop"}
+	StagesOption    = nodes.Option{Name: "stages", Default: "10", Min: "1", Max: "1000", Vary: []string{"2", "3", "4", "6"}, About: "the number of stops on a tour"}
+	StageTimeOption = nodes.Option{Name: "stage-time", Default: "100ms", Min: "0s", Max: "1m", Vary: []string{"5ms", "100ms", "400ms"}, About: "how long an agent works at each stop"}
 	SizeOption      = nodes.Option{Name: "agent-size", Default: "0", Min: "0", Max: "4000", About: "the cargo that an agent carries, in KB"}
 )
 
@@ -44,7 +43,9 @@ type Place struct {
 	cfg     nodes.Config
 	actions agent.Library
 	lastRun int64
-	cargo   []byte
+	noise   []byte // see newCargo
+	shift   int
+	rally   string // see WatchRally
 }
 
 // Open starts the runtime. Call it from Node.Start.
@@ -67,10 +68,7 @@ func (p *Place) Launch(request nodes.Request, guards int) (Packed, error) {
 	if b.NumGuards == 0 {
 		b.NumGuards = guards
 	}
-	if size, _ := strconv.Atoi(p.cfg.Options[SizeOption.Name]); size > 0 && p.cargo == nil {
-		p.cargo = make([]byte, size*1000)
-	}
-	b.Cargo = p.cargo
+	b.Cargo = p.newCargo()
 	first, err := p.advance(b, agent.OpCheckpoint, 0)
 	if err != nil {
 		return Packed{}, err
@@ -78,17 +76,18 @@ func (p *Place) Launch(request nodes.Request, guards int) (Packed, error) {
 	e := first.Event(history.AgentLaunch)
 	e.Client, e.Seq = request.Client, request.Seq
 	p.env.Record(e)
+	p.recordPack(first, b)
 	return first, nil
 }
 
 // Answer replies to any request but a Launch: to a Ping, to an Inspect with the
-// ledger and what held returns, and to anything else with a failure.
+// disk's contents and what held returns, and to anything else with a failure.
 func (p *Place) Answer(request nodes.Request, held func() []history.Held) {
 	reply := nodes.Reply{Seq: request.Seq, Outcome: history.OK}
 	switch request.Call.F {
 	case history.Ping:
 	case history.Inspect:
-		reply.Result = history.Place{Ledger: p.Ledger(), Held: held()}.Value()
+		reply.Result = history.Place{Ledger: p.Ledger(), Held: held(), Files: p.stored(filePrefix), Briefcases: p.rallied()}.Value()
 	default:
 		reply.Outcome, reply.Error = history.Fail, fmt.Sprintf("a place serves launch, ping and inspect, not %q", request.Call.F)
 	}

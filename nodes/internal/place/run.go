@@ -62,6 +62,7 @@ type Run struct {
 	timer     nodes.Timer
 	waiting   func() // what follows once the briefcase is stable
 	over      bool
+	observed
 }
 
 var errInjected = errors.New(history.InjectedCrash)
@@ -114,7 +115,7 @@ func (r *Run) begin() {
 	if name == "" {
 		name, action = string(agent.OpExit), func(agent.Context) agent.Next { return agent.Exit() }
 	}
-	r.record(kind, name)
+	r.recordBegin(kind, name)
 	switch {
 	case action == nil:
 		r.crash(unknownAction(name))
@@ -132,6 +133,7 @@ func (r *Run) proceed(action agent.Action) {
 		r.dirty = false
 		r.place.save(&r.entry)
 	}
+	r.recordDue()
 	switch {
 	case err != nil:
 		r.crash(err)
@@ -154,7 +156,7 @@ func (r *Run) call(action agent.Action) (next agent.Next, err error) {
 			err = fmt.Errorf("panic: %v", reason)
 		}
 	}()
-	return action(context{r}), nil
+	return r.observe(action), nil
 }
 
 func (r *Run) whenStable(f func()) {
@@ -188,7 +190,9 @@ func (r *Run) recordEnd(result Result) {
 	e := event(history.ActionEnd, r.entry.Work)
 	e.Text, e.Peer, e.Seq = result.How(), result.Next.Host, int32(len(r.entry.Work.Effects))
 	r.place.env.Record(e)
+	r.place.recordPack(result.Next, r.briefcase)
 	if result.Child != nil {
+		r.place.recordPack(*result.Child, result.Child.Unpack())
 		e := result.Child.Event(history.AgentSpawn)
 		e.Peer, e.Text = result.Child.Host, r.entry.Work.Agent
 		r.place.env.Record(e)

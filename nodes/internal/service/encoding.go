@@ -12,8 +12,15 @@ func (e *Effect) Pack(b []byte) []byte {
 }
 
 // UnpackEffect reads what Effect.Pack wrote.
-func UnpackEffect(r *pack.Reader) Effect {
-	return Effect{Key: r.Text(), Change: Change(r.Int()), Value: r.Value(), Result: r.Value(), Error: r.Text()}
+func UnpackEffect(r *pack.Reader) (e Effect) {
+	e.unpack(r)
+	return e
+}
+
+func (e *Effect) unpack(r *pack.Reader) {
+	e.Key, e.Change = r.Text(), Change(r.Int())
+	e.Value, e.Result = r.Value(), r.Value()
+	e.Error = r.Text()
 }
 
 // Pack appends the update to b.
@@ -24,10 +31,11 @@ func (u *Update) Pack(b []byte) []byte {
 
 // UnpackUpdate reads what Update.Pack wrote.
 func UnpackUpdate(r *pack.Reader) *Update {
-	return &Update{
-		Index: r.Int(), Client: nodes.ID(r.Int()), Seq: int32(r.Int()),
-		Floor: int32(r.Int()), Origin: nodes.ID(r.Int()), Effect: UnpackEffect(r),
-	}
+	u := new(Update)
+	u.Index, u.Client, u.Seq = r.Int(), nodes.ID(r.Int()), int32(r.Int())
+	u.Floor, u.Origin = int32(r.Int()), nodes.ID(r.Int())
+	u.Effect.unpack(r)
+	return u
 }
 
 // PackUpdates appends a list of updates to b.
@@ -54,32 +62,4 @@ func (r *Replies) Pack(b []byte) []byte { return PackUpdates(pack.Int(b, int64(r
 // Unpack replaces the replies with those that Pack wrote.
 func (r *Replies) Unpack(from *pack.Reader) {
 	*r = Replies{floor: int32(from.Int()), saved: UnpackUpdates(from)}
-}
-
-// Pack appends the state to b.
-func (s *State) Pack(b []byte) []byte {
-	b = pack.Int(b, int64(len(s.cells)))
-	for _, c := range s.cells {
-		b = pack.Value(pack.Text(b, c.key), s.read(c))
-	}
-	return b
-}
-
-// Unpack replaces the state with one that Pack wrote, for the same workload.
-// Every restart and rejoin pays for this, and the state grows as a run goes on.
-func (s *State) Unpack(r *pack.Reader) {
-	cells := make([]cell, r.Count())
-	s.byKey, s.cells = make(map[string]*cell, len(cells)), make([]*cell, len(cells))
-	for i := range cells {
-		c := &cells[i]
-		c.key = r.Text()
-		s.byKey[c.key], s.cells[i] = c, c
-		if value := r.Value(); !s.ledger {
-			c.set(value)
-		} else {
-			for _, entry := range value.Items() {
-				c.extend(entry)
-			}
-		}
-	}
 }

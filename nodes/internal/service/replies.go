@@ -12,6 +12,11 @@ import (
 type Replies struct {
 	floor int32
 	saved []*Update // by client number; clients come and go in nearly that order
+
+	// places guesses where in saved a client is, by its number. The places count
+	// the forgotten too, so that they stay good as the floor rises, and wrap around.
+	places    [128]uint16
+	forgotten uint16
 }
 
 // Save keeps an update, which must not change afterwards. Replicas that save the same updates hold the same replies.
@@ -20,6 +25,7 @@ func (r *Replies) Save(u *Update) {
 		r.floor = u.Floor
 		left, _ := r.search(int(r.floor))
 		r.saved = slices.Delete(r.saved, 0, left)
+		r.forgotten += uint16(left)
 	}
 	switch i, found := r.search(u.Client.Number()); {
 	case found:
@@ -52,6 +58,10 @@ func (r *Replies) Len() int { return len(r.saved) }
 // search returns where a client's update is, or belongs. It is written out
 // because every replica runs it for every update.
 func (r *Replies) search(number int) (int, bool) {
+	place := &r.places[uint(number)%uint(len(r.places))]
+	if i := int(*place - r.forgotten); i < len(r.saved) && r.saved[i].Client.Number() == number {
+		return i, true
+	}
 	low, high := 0, len(r.saved)
 	for low < high {
 		switch mid := int(uint(low+high) / 2); {
@@ -60,8 +70,10 @@ func (r *Replies) search(number int) (int, bool) {
 		case r.saved[mid].Client.Number() > number:
 			high = mid
 		default:
+			*place = uint16(mid) + r.forgotten
 			return mid, true
 		}
 	}
+	*place = uint16(low) + r.forgotten
 	return low, false
 }

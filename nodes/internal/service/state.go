@@ -6,10 +6,9 @@ package service
 
 import (
 	"math/rand/v2"
-	"slices"
-	"strings"
 
 	"github.com/shakedown-testbed/shakedown/history"
+	"github.com/shakedown-testbed/shakedown/nodes/internal/pack"
 )
 
 // The workloads that a State serves.
@@ -25,9 +24,17 @@ const lotteryNumbers = 1_000_000_000
 // State is one replica's copy of a service's data.
 type State struct {
 	ledger bool
+	shelf  shelf
+
+	// The cells that have been used since the shelf was filled. They override it.
 	byKey  map[string]*cell
-	cells  []*cell // in order of creation, which keeps map order out of snapshots
+	cells  []*cell            // the same, which keeps map order out of snapshots
+	added  int                // how many of them are not on the shelf
+	recent [recentCells]*cell // by the key's last two bytes; spares most look-ups the map
+	spare  []cell             // to be handed out: one allocation serves several
 }
+
+const recentCells = 64
 
 // cell is what one key holds: a register's value, or a ledger's entries.
 type cell struct {
@@ -47,8 +54,8 @@ func NewState(workload string) *State {
 
 // Execute works out what a call does on this state, and leaves the state as
 // it is. Only Draw uses rng. A call that the service does not know fails.
-func (s *State) Execute(call history.Call, rng *rand.Rand) Effect {
-	e := Effect{Key: call.Key}
+func (s *State) Execute(call history.Call, rng *rand.Rand) (e Effect) {
+	e.Key = call.Key
 	switch {
 	case call.F == history.Read:
 		e.Result = s.read(s.find(call.Key))
@@ -84,9 +91,8 @@ func (s *State) Apply(e *Effect) {
 	}
 	c := s.find(e.Key)
 	if c == unset {
-		c = &cell{key: e.Key}
-		s.byKey[e.Key] = c
-		s.cells = append(s.cells, c)
+		c = s.use(e.Key)
+		s.added++
 	}
 	if e.Change == Set {
 		c.set(e.Value)
@@ -106,21 +112,50 @@ func (s *State) Hash(key string) uint64 { return s.find(key).hash }
 
 // Inspect returns the answer to history.Inspect.
 func (s *State) Inspect() history.Value {
-	byKey := func(a, b *cell) int { return strings.Compare(a.key, b.key) }
-	pairs := make([]history.Value, 0, len(s.cells))
-	for _, c := range slices.SortedFunc(slices.Values(s.cells), byKey) {
-		if value := s.read(c); !value.IsNil() {
-			pairs = append(pairs, history.List(history.Text(c.key), value))
+	r := pack.NewReader(s.Pack(nil))
+	pairs := make([]history.Value, 0, r.Count())
+	for r.More() {
+		if key, value := r.Text(), r.Value(); !value.IsNil() {
+			pairs = append(pairs, history.List(history.Text(key), value))
 		}
 	}
 	return history.List(pairs...)
 }
 
 func (s *State) find(key string) *cell {
-	if c := s.byKey[key]; c != nil {
+	slot := recentSlot(key)
+	if c := s.recent[slot]; c != nil && c.key == key {
 		return c
 	}
-	return unset
+	c := s.byKey[key]
+	if c == nil {
+		return s.takeDown(key)
+	}
+	s.recent[slot] = c
+	return c
+}
+
+// recentSlot gives keys that are neighbouring numbers different slots.
+func recentSlot(key string) uint {
+	switch n := len(key); n {
+	case 0:
+		return 0
+	case 1:
+		return uint(key[0]) % recentCells
+	default:
+		return (10*uint(key[n-2]-'0') + uint(key[n-1])) % recentCells
+	}
+}
+
+func (s *State) use(key string) *cell {
+	if len(s.spare) == 0 {
+		s.spare = make([]cell, 8)
+	}
+	c := &s.spare[0]
+	c.key, s.spare = key, s.spare[1:]
+	s.recent[recentSlot(key)] = c
+	s.byKey[key], s.cells = c, append(s.cells, c)
+	return c
 }
 
 func (s *State) read(c *cell) history.Value {

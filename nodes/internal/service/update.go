@@ -22,10 +22,15 @@ type Effect struct {
 	Value  history.Value
 	Result history.Value
 	Error  string // if set, the call failed
+
+	seal *Seal
 }
 
 // Hash returns a hash of the change and the response, the same in every process.
 func (e *Effect) Hash() uint64 {
+	if s := e.seal; s != nil && &s.of.Effect == e {
+		return s.hash
+	}
 	h := mix(mix(uint64(e.Change), e.Value.Hash()), e.Result.Hash())
 	return mixText(mixText(h, e.Key), e.Error)
 }

@@ -25,7 +25,7 @@ const (
 
 // Option is the group's one setting. A system that declares it also declares detect.Option.
 var Option = nodes.Option{
-	Name: "membership", Default: Majority, Choices: []string{Majority, Timeout},
+	Name: "membership", Default: Majority, Choices: []string{Majority, Timeout}, Vary: []string{Majority, Majority, Timeout},
 	About: "who may form a view: a majority of the nodes, or whoever is not suspected",
 }
 
@@ -100,6 +100,7 @@ func Start(env nodes.Env, cfg nodes.Config, listener Listener) *Group {
 	g.onLinger, g.onHesitated = g.lingered, g.hesitated
 	g.detector = detect.Start(env, cfg, (*watcher)(g))
 	g.recover()
+	g.recordRecovered()
 	g.review()
 	return g
 }

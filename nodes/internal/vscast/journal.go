@@ -32,9 +32,9 @@ type journal struct {
 // log appends an update, and with it how much has been delivered: that needs
 // no write of its own, since a node that forgets it only delivers again.
 func (g *Group) log(u *service.Update) {
-	g.scratch = u.Pack(pack.Int(g.scratch[:0], g.delivered))
-	g.disk.Append(logKey, g.scratch)
-	g.logSize += len(g.scratch)
+	record := u.Record(g.delivered, &g.scratch)
+	g.disk.Append(logKey, record)
+	g.logSize += len(record)
 }
 
 func (g *Group) sync() {
@@ -105,6 +105,13 @@ func (g *Group) recover() {
 	}
 	g.env.Record(history.Event{Kind: history.Restore, Index: g.delivered})
 	g.env.Mark(markRecovered)
+}
+
+// recordRecovered says what a restart has found, for the checkers to hold against what others relied on.
+func (g *Group) recordRecovered() {
+	if g.detector.Incarnation(g.cfg.Self) > 1 {
+		g.env.Record(history.Event{Kind: history.ViewRestore, Prior: g.view.ID, Index: g.Last(), Hash: uint64(g.promised)})
+	}
 }
 
 // mustHaveRead stops a node whose disk is damaged: to go on with less than it

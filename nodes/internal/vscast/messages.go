@@ -98,9 +98,16 @@ func (m Install) Size() int { return 64*(1+len(m.Updates)) + len(m.Snapshot) }
 type slab[T any] []T
 
 func (s *slab[T]) new(m T) *T {
+	made := s.next()
+	*made = m
+	return made
+}
+
+// next returns a zero T.
+func (s *slab[T]) next() *T {
 	if len(*s) == cap(*s) {
-		*s = make([]T, 0, 64)
+		*s = make([]T, 0, 32)
 	}
-	*s = append(*s, m)
+	*s = (*s)[:len(*s)+1]
 	return &(*s)[len(*s)-1]
 }

@@ -26,6 +26,8 @@ type stream struct {
 	lingering int64 // the stable index that a timer waits to tell, or zero
 	onLinger  func()
 
+	casts   slab[Cast]
+	seals   slab[service.Seal]
 	acks    slab[Ack]
 	stables slab[Stable]
 }
@@ -39,7 +41,9 @@ type early struct {
 // Multicast sends an update to the view, which must be serving. The caller
 // sees to it that each index is used once in a view, and that none is left out.
 func (g *Group) Multicast(u service.Update) {
-	m := &Cast{View: g.view.ID, Stable: g.delivered, Update: u}
+	m := g.casts.next()
+	m.View, m.Stable, m.Update = g.view.ID, g.delivered, u
+	m.Update.Seal(g.seals.next(), g.delivered)
 	g.told = g.delivered
 	peers := g.without(g.view.Members)
 	sent, half := 0, peers.Len()/2
