@@ -9,23 +9,26 @@ import (
 // trap is a fault that waits for a node to reach its mark.
 type trap struct {
 	fault int
+	skip  int // how many more times it lets the mark pass
 	left  int // how many more times it may spring
 }
 
 // scheduleFaults sets a timer for each fault of the plan.
 func (c *Conductor) scheduleFaults() {
 	for i := range c.plan.Faults {
-		f := &c.plan.Faults[i]
-		c.after(f.At, func() {
-			switch {
-			case c.over:
-			case f.Mark != "":
-				c.setTraps(append(c.traps, trap{i, max(f.Times, 1)}))
-				c.after(f.Within, func() { c.removeTrap(i) })
-			default:
-				c.landWhenDue(i)
-			}
-		})
+		c.after(c.plan.Faults[i].At, func() { c.begin(i) })
+	}
+}
+
+// begin lands a fault whose time has come, or has it wait for its mark.
+func (c *Conductor) begin(i int) {
+	switch f := &c.plan.Faults[i]; {
+	case c.over:
+	case f.Mark != "":
+		c.setTraps(append(c.traps, trap{i, f.Skip, max(f.Times, 1)}))
+		c.after(f.Within, func() { c.removeTrap(i) })
+	default:
+		c.landWhenDue(i)
 	}
 }
 
@@ -77,6 +80,10 @@ func (c *Conductor) Reached(node history.ID, mark string, proceed func(crashAgen
 		t := &c.traps[i]
 		f := &c.plan.Faults[t.fault]
 		if f.Mark != mark || !c.members[node].up || f.Primary && node != c.primary() || !slices.Contains(c.candidates(f), node) {
+			continue
+		}
+		if t.skip > 0 {
+			t.skip--
 			continue
 		}
 		fault := t.fault

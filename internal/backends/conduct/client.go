@@ -61,9 +61,10 @@ func (cl *client) invoke(call history.Call, phase history.Phase) {
 	c := cl.conductor
 	cl.seq++
 	cl.op, cl.open, cl.redirects = len(c.h.Ops), true, 0
-	c.h.Ops = append(c.h.Ops, history.Op{
-		Call: call, Client: cl.ID, Seq: cl.seq, Phase: phase, Asked: cl.Node, Tries: 1, Invoked: c.stamp(),
-	})
+	op := extend(c, &c.h.Ops)
+	*op = history.Op{}
+	op.Client, op.Seq, op.Phase, op.Asked, op.Tries, op.Invoked = cl.ID, cl.seq, phase, cl.Node, 1, c.stamp()
+	op.Call = call
 	cl.send()
 }
 

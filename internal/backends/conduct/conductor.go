@@ -1,7 +1,6 @@
 package conduct
 
 import (
-	"slices"
 	"time"
 
 	"github.com/shakedown-testbed/shakedown/history"
@@ -13,17 +12,22 @@ const maxLogLines = 20_000
 
 // Conductor directs one run.
 type Conductor struct {
+	// AtZero, if set, is called at time zero, once the plan has been set going.
+	AtZero func()
+
 	plan     *history.Plan
 	workload workloads.Workload
 	cluster  Cluster
 	h        *history.History
 
 	origin time.Duration // the cluster's time at the history's zero
-	last   time.Duration // the latest stamp
-	formed bool
-	over   bool // the workload's time is up
-	done   bool
-	err    error
+	// planZero is the time from which the plan's faults and duration count. Stamps put it a hair before zero.
+	planZero time.Duration
+	last     time.Duration // the latest stamp
+	formed   bool
+	over     bool // the workload's time is up
+	done     bool
+	err      error
 
 	crowd
 	examiner *client
@@ -77,13 +81,13 @@ func (c *Conductor) Close() *history.History {
 }
 
 // Record adds a node's event to the history.
-func (c *Conductor) Record(node history.ID, e history.Event) {
-	e.At, e.Node = c.stamp(), node
-	if n := len(c.h.Events); n == cap(c.h.Events) {
-		// By itself, append grows a long slice by a quarter, and copies it four times as often.
-		c.h.Events = slices.Grow(c.h.Events, n)
-	}
-	c.h.Events = append(c.h.Events, e)
+func (c *Conductor) Record(node history.ID, e history.Event) { c.RecordCopy(node, &e) }
+
+// RecordCopy is Record for a caller that has many events, and would not copy each twice.
+func (c *Conductor) RecordCopy(node history.ID, e *history.Event) {
+	added := extend(c, &c.h.Events)
+	*added = *e
+	added.At, added.Node = c.stamp(), node
 	if e.Kind == history.Lead {
 		c.members[node].led = len(c.h.Events)
 	}

@@ -10,11 +10,14 @@ import (
 // crowd is the workload's clients.
 type crowd struct {
 	present map[history.ID]*client
-	arrived int // how many of the plan's clients have come
-	gone    int // how many of them, from the first on, have all left
+	recent  [64]*client // some of those, by number: it spares most replies the map
+	arrived int         // how many of the plan's clients have come
+	gone    int         // how many of them, from the first on, have all left
 	// races has those that still expect a rival, by key.
 	races map[int]*race
 }
+
+func (c *crowd) recentSlot(id history.ID) **client { return &c.recent[uint(id)%uint(len(c.recent))] }
 
 // admitClients lets in the clients that are due, and waits for the next.
 func (c *Conductor) admitClients() {
@@ -26,6 +29,7 @@ func (c *Conductor) admitClients() {
 		}
 		cl := c.newClient(planned)
 		cl.calls = seeded.Stream(c.plan.Seed, "calls", planned.ID.Number())
+		*c.recentSlot(planned.ID) = cl
 		cl.onTurn = cl.takeTurn
 		cl.then = cl.afterTurn
 		if c.present[planned.ID] = cl; planned.Race {
@@ -75,6 +79,9 @@ func (cl *client) afterTurn(outcome history.Outcome) {
 
 func (cl *client) leave() {
 	c := cl.conductor
+	if slot := c.recentSlot(cl.ID); *slot == cl {
+		*slot = nil
+	}
 	if delete(c.present, cl.ID); cl.race != nil {
 		cl.race.quit(cl.ID)
 	}
@@ -105,9 +112,11 @@ func (c *Conductor) Deliver(from, to history.ID, reply nodes.Reply) {
 	if reply.Outcome == history.OK || reply.Redirect != 0 {
 		c.members[from].unheard = false
 	}
-	cl := c.present[to]
+	cl := *c.recentSlot(to)
 	if to == history.Examiner {
 		cl = c.examiner
+	} else if cl == nil || cl.ID != to {
+		cl = c.present[to]
 	}
 	if cl != nil && cl.open && reply.Seq == cl.seq && !c.done {
 		cl.receive(from, reply)

@@ -19,7 +19,10 @@ type question struct {
 }
 
 func toEach(nodes history.NodeSet, call history.Call) []question {
-	var questions []question
+	return appendEach(nil, nodes, call)
+}
+
+func appendEach(questions []question, nodes history.NodeSet, call history.Call) []question {
 	for node := range nodes.All() {
 		questions = append(questions, question{node, call})
 	}
@@ -38,6 +41,13 @@ func (c *Conductor) examine(phase history.Phase, questions []question, within ti
 	c.phase = phase
 	var silent history.NodeSet
 	var next func()
+	var asked history.ID
+	answered := func(outcome history.Outcome) {
+		if outcome != history.OK {
+			silent |= history.SetOf(asked)
+		}
+		next()
+	}
 	next = func() {
 		for len(questions) > 0 && silent.Has(questions[0].node) {
 			questions = questions[1:]
@@ -47,13 +57,8 @@ func (c *Conductor) examine(phase history.Phase, questions []question, within ti
 			return
 		}
 		q := questions[0]
-		questions = questions[1:]
-		c.examiner.ask(q, phase, within, func(outcome history.Outcome) {
-			if outcome != history.OK {
-				silent |= history.SetOf(q.node)
-			}
-			next()
-		})
+		questions, asked = questions[1:], q.node
+		c.examiner.ask(q, phase, within, answered)
 	}
 	next()
 }
@@ -66,9 +71,9 @@ func (c *Conductor) insist(phase history.Phase, calls []history.Call, nodes hist
 	deadline := c.Now() + patience
 	var round func(calls []history.Call, pause time.Duration)
 	round = func(calls []history.Call, pause time.Duration) {
-		var questions []question
+		questions := make([]question, 0, len(calls)*nodes.Len())
 		for _, call := range calls {
-			questions = append(questions, toEach(nodes, call)...)
+			questions = appendEach(questions, nodes, call)
 		}
 		first, last := len(c.h.Ops), c.Now() >= deadline
 		c.examine(phase, questions, c.plan.Contract.Bound, func(silent history.NodeSet) {

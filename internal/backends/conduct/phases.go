@@ -36,13 +36,20 @@ func (c *Conductor) form() {
 			return
 		}
 		c.setZero()
+		c.planZero = c.Now()
 		c.admitClients()
 		c.scheduleFaults()
-		c.after(c.plan.Duration, func() {
-			c.over = true
-			c.heal(c.afterHeal)
-		})
+		if c.after(c.plan.Duration, c.endWorkload); c.AtZero != nil {
+			c.AtZero()
+		}
 	})
+}
+
+func (c *Conductor) endWorkload() {
+	if !c.over {
+		c.over = true
+		c.heal(c.afterHeal)
+	}
 }
 
 // afterHeal sends the probing update at once if its work goes on after its

@@ -56,7 +56,7 @@ func (r *race) lineUp(cl *client) {
 
 // release lets go all who wait for nobody.
 func (r *race) release() {
-	var ready []*client
+	ready := make([]*client, 0, 8)
 	for _, cl := range r.rivals {
 		behind := func(rival *client) bool { return rival.seq < cl.seq || rival.seq == cl.seq && !rival.linedUp }
 		if cl.linedUp && r.expected == 0 && !slices.ContainsFunc(r.rivals, behind) {

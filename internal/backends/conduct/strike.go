@@ -23,6 +23,7 @@ type strike struct {
 	cuts   history.Cuts
 
 	landed, lifting bool
+	since           time.Duration // when it landed
 	// void marks a pause whose node has died, so there is nothing to resume.
 	void bool
 }
@@ -62,7 +63,7 @@ func (c *Conductor) strike(i int, target history.ID, length time.Duration, lande
 	c.strikes = append(c.strikes, s)
 
 	c.change(s, func() {
-		s.landed = true
+		s.landed, s.since = true, c.Now()
 		c.h.Windows[s.window].Began = c.stamp()
 		if c.over || s.void || f.Kind == history.AgentCrash {
 			c.lift(s)

@@ -37,11 +37,16 @@ func (c *Conductor) probeUpdates(silent history.NodeSet, done func()) {
 	if len(aims) == 0 {
 		aims = append(aims, aim{nodes: live})
 	}
-	for _, key := range c.doubtfulKeys() {
-		aims = append(aims, aim{live, key})
-	}
+	// The keys come last, since the tries at the nodes may cast doubt on more.
+	keyed := false
 	var next func(taken bool)
 	next = func(taken bool) {
+		if taken && len(aims) == 0 && !keyed {
+			keyed = true
+			for _, key := range c.doubtfulKeys() {
+				aims = append(aims, aim{live, key})
+			}
+		}
 		if !taken || len(aims) == 0 {
 			done()
 			return
@@ -53,7 +58,7 @@ func (c *Conductor) probeUpdates(silent history.NodeSet, done func()) {
 	next(true)
 }
 
-// doubtfulKeys returns the keys on which an update had no answer, and none has
+// doubtfulKeys returns the keys on which an update failed, even a probing one, and none has
 // succeeded since. A fault may have left one locked while a new key serves well.
 func (c *Conductor) doubtfulKeys() []string {
 	if !c.isService() {
@@ -62,7 +67,7 @@ func (c *Conductor) doubtfulKeys() []string {
 	doubtful := map[string]bool{}
 	for i := range c.h.Ops {
 		switch op := &c.h.Ops[i]; {
-		case op.Phase != history.Main || op.F == history.Read || op.Error == history.Mismatch:
+		case op.Client == history.Examiner || op.F == history.Read || op.Error == history.Mismatch:
 		case op.Outcome != history.OK:
 			doubtful[op.Key] = true
 		case len(doubtful) > 0:

@@ -39,7 +39,11 @@ func TestContainers(t *testing.T) {
 			t.Parallel()
 			run := func() (untried []string) {
 				h, err := docker.Run(t.Context(), docker.Job{RunID: t.Name(), Plan: s.plan(history.Docker, 1), Workload: workload})
-				return s.judge(t, h, err)
+				untried = s.judge(t, h, err)
+				if o := replay(t, h); o.Shortfall != "" {
+					t.Errorf("the replay fell short: %s", o.Shortfall)
+				}
+				return untried
 			}
 			// A busy engine may not restart a node before the plan has ended. A breach is never given a second chance.
 			if run() == nil || t.Failed() {
@@ -69,6 +73,7 @@ type scenario struct {
 	duration time.Duration
 	lossy    bool
 	panics   bool
+	heralds  bool
 	faults   []history.Fault
 	check    func(*trace)
 }
@@ -76,7 +81,7 @@ type scenario struct {
 func (s scenario) plan(backend string, seed int64) *history.Plan {
 	plan := &history.Plan{
 		System: system.Name, Backend: backend, Seed: seed, Nodes: 3, Duration: s.duration, Faults: s.faults,
-		Options:  map[string]string{"colour": "blue"},
+		Options:  map[string]string{"colour": "blue", "herald": fmt.Sprint(s.heralds)},
 		Contract: history.Contract{Bound: time.Minute, Quiet: promptly, Timeout: time.Second, Lossy: s.lossy},
 		Clients:  []history.Client{{ID: history.ClientID(1), Node: 2, Ops: 1000, Think: period}},
 	}
@@ -126,6 +131,10 @@ var scenarios = []scenario{
 	{name: "torn-multicast", duration: 3 * time.Second, check: checkTornMulticast, faults: slices.Repeat([]history.Fault{
 		{Kind: history.Kill, At: 400 * ms, For: 100 * ms, Mark: sentMark, Within: time.Minute, Order: node(3)},
 	}, 12)},
+	{name: "syncs", duration: 3 * time.Second, heralds: true, check: checkSyncs, faults: []history.Fault{
+		{Kind: history.Kill, At: 200 * ms, For: 300 * ms, Mark: nodes.MarkSync, Within: time.Minute, Order: node(3)},
+		{Kind: history.Kill, At: 1500 * ms, For: 300 * ms, Mark: nodes.MarkSynced, Within: time.Minute, Order: node(2)},
+	}},
 	{name: "kill-all-and-flap", duration: 6 * time.Second, check: checkKillAllAndFlap, faults: []history.Fault{
 		{Kind: history.Partition, At: 200 * ms, For: 3000 * ms, Flap: 600 * ms, Shape: history.Link, Order: []history.ID{2, 3, 1}},
 		{Kind: history.KillAll, At: 5500 * ms, For: 300 * ms},

@@ -14,6 +14,7 @@ const (
 	markEvery = 4       // beats
 	bulkEvery = 20      // beats of n1
 	bulkSize  = 200_000 // more than a link sends at once
+	heralds   = 8       // for each peer, so that a kill seldom loses them all
 	mark      = "specimen.tick"
 	sentMark  = "specimen.sent"
 )
@@ -26,6 +27,8 @@ const (
 	got      history.EventKind = "got"      // from Peer; Prior is the size of its padding
 	approach history.EventKind = "approach" // the mark is next
 	passed   history.EventKind = "passed"   // the mark has returned; Prior is 1 if the agent crashed
+	syncing  history.EventKind = "syncing"  // the beat is written and heralded, and its Sync is next
+	heard    history.EventKind = "heard"    // a herald from Peer
 	asked    history.EventKind = "asked"    // the request Client, Index is about to be answered
 	rang     history.EventKind = "rang"     // the timer Index has fired
 	wrong    history.EventKind = "wrong"    // Text is a breach that the node could see by itself
@@ -37,8 +40,11 @@ type beat struct {
 	Padding []byte
 }
 
+// herald tells of a beat before it is synced, under the option of that name.
+type herald struct{ N int64 }
+
 var system = nodes.System{
-	Name: "specimen", Messages: []nodes.Message{beat{}},
+	Name: "specimen", Messages: []nodes.Message{beat{}, herald{}},
 	New: func(c nodes.Config) nodes.Node { return &specimen{Config: c} },
 }
 
@@ -98,6 +104,9 @@ func (s *specimen) tick() {
 	d.Delete("unsynced")
 	d.Put("beat", binary.AppendVarint(nil, s.n))
 	d.Append("log", []byte{0})
+	if s.Options["herald"] == "true" {
+		s.herald()
+	}
 	d.Sync()
 	d.Put("unsynced", []byte{0})
 	s.expect(d.Get("unsynced") != nil, "a read missed a write")
@@ -114,6 +123,15 @@ func (s *specimen) tick() {
 	s.env.After(period, s.tick)
 }
 
+func (s *specimen) herald() {
+	for id := range s.Peers().All() {
+		for range heralds {
+			s.env.Send(id, herald{s.n})
+		}
+	}
+	s.record(history.Event{Kind: syncing, Index: s.n})
+}
+
 // padding has a period that no packet's size shares, so pieces cannot be swapped unseen.
 func padding(n int64) []byte {
 	pattern := make([]byte, 251)
@@ -128,6 +146,8 @@ func (s *specimen) Receive(from nodes.ID, m nodes.Message) {
 	case beat:
 		s.expect(m.Padding == nil || bytes.Equal(m.Padding, padding(m.N)), "a large message was damaged")
 		s.record(history.Event{Kind: got, Peer: from, Seq: m.Life, Index: m.N, Prior: int64(len(m.Padding))})
+	case herald:
+		s.record(history.Event{Kind: heard, Peer: from, Index: m.N})
 	case nodes.Request:
 		if m.Call.F == "panic" {
 			panic("as asked")

@@ -3,10 +3,7 @@
 // cache outlives a kill.
 package disk
 
-import (
-	"slices"
-	"strings"
-)
+import "slices"
 
 // Write is one change to a key.
 type Write struct {
@@ -30,14 +27,19 @@ const (
 type undo struct {
 	cell *cell
 	old  []byte
+	// spent says that once the write is synced, nothing refers to old's memory.
+	spent bool
 }
 
 // cell holds a key's value, which is nil if the key is absent.
 type cell struct {
 	key   string
 	value []byte
-	// room is how long the value was when it was last deleted. A log that is started anew grows as long again.
-	room int
+	// lent says that Get may have handed out the value's memory, so it is never used again.
+	lent bool
+	// unsynced counts the writes to it that a kill would lose.
+	unsynced int32
+	born     int // Disk.listed when it was made
 }
 
 // Disk implements nodes.Disk.
@@ -47,16 +49,22 @@ type Disk struct {
 	Persist func([]Write)
 
 	cells    map[string]*cell
-	last     *cell // a log is appended to again and again: spare it the look-up
+	recent   [32]*cell // a few keys are written again and again: spare them the look-up
 	unsynced []undo
 	writes   []Write // kept only for Persist
+	listings []listing
+	listed   int // counts the calls of Keys
+	buffers  buffers
 }
 
 // New returns a disk that holds the given writes, synced.
 func New(writes []Write) *Disk {
 	d := &Disk{cells: map[string]*cell{}}
+	if left, ok := leftBuffers.Get().(*buffers); ok {
+		d.buffers = *left
+	}
 	for _, w := range writes {
-		d.write(w)
+		d.write(w.Kind, w.Key, w.Data)
 	}
 	d.Sync()
 	return d
@@ -65,55 +73,64 @@ func New(writes []Write) *Disk {
 // Get implements nodes.Disk.
 func (d *Disk) Get(key string) []byte {
 	if c := d.cells[key]; c != nil {
+		c.lent = true
 		return slices.Clip(c.value)
 	}
 	return nil
 }
 
-// Keys implements nodes.Disk.
-func (d *Disk) Keys(prefix string) []string {
-	var keys []string
-	for key, c := range d.cells {
-		if c.value != nil && strings.HasPrefix(key, prefix) {
-			keys = append(keys, key)
-		}
-	}
-	slices.Sort(keys)
-	return keys
-}
-
 // Put implements nodes.Disk.
-func (d *Disk) Put(key string, value []byte) { d.write(Write{Put, key, value}) }
+func (d *Disk) Put(key string, value []byte) { d.write(Put, key, value) }
 
 // Append implements nodes.Disk.
-func (d *Disk) Append(key string, data []byte) { d.write(Write{Append, key, data}) }
+func (d *Disk) Append(key string, data []byte) { d.write(Append, key, data) }
 
 // Delete implements nodes.Disk.
-func (d *Disk) Delete(key string) { d.write(Write{Kind: Delete, Key: key}) }
+func (d *Disk) Delete(key string) { d.write(Delete, key, nil) }
 
-func (d *Disk) write(w Write) {
-	c := d.last
-	if c == nil || c.key != w.Key {
-		if c = d.cells[w.Key]; c == nil {
-			c = &cell{key: w.Key}
-			d.cells[w.Key] = c
+// slot returns the place of a key among the recent ones.
+func (d *Disk) slot(key string) **cell {
+	n := len(key)
+	if n >= 3 {
+		n += int(key[n-1])*5 + int(key[n-3])*3
+	}
+	return &d.recent[n%len(d.recent)]
+}
+
+func (d *Disk) write(kind WriteKind, key string, data []byte) {
+	slot := d.slot(key)
+	c := *slot
+	if c == nil || c.key != key {
+		if c = d.cells[key]; c == nil {
+			c = &cell{key: key, born: d.listed}
+			d.cells[key] = c
+			d.touch(c)
 		}
-		d.last = c
+		*slot = c
 	}
-	d.unsynced = append(d.unsynced, undo{c, c.value})
+	old, spent := c.value, false
 	switch {
-	case w.Kind == Delete:
-		c.value, c.room = nil, len(c.value)
-	case w.Kind == Append && c.value != nil:
-		c.value = append(c.value, w.Data...)
-	case w.Kind == Append:
-		c.value = append(make([]byte, 0, c.room+len(w.Data)), w.Data...)
+	case kind == Append && old != nil && len(data) <= cap(old)-len(old):
+		c.value = append(old, data...)
+	case kind == Append:
+		c.value = append(append(d.buffers.take(max(len(old)+len(data), minLog)), old...), data...)
+		spent, c.lent = !c.lent, false
+	case kind == Put:
+		c.value = append(d.buffers.take(len(data)), data...)
+		spent, c.lent = !c.lent, false
 	default:
-		c.value = append([]byte{}, w.Data...)
+		c.value = nil
+		spent, c.lent = !c.lent, false
 	}
+	if (old == nil) != (c.value == nil) && c.born < d.listed {
+		d.touch(c)
+	}
+	c.unsynced++
+	d.unsynced = append(d.unsynced, undo{})
+	u := &d.unsynced[len(d.unsynced)-1] // filled in place, which is far quicker than a copy
+	u.cell, u.old, u.spent = c, old, spent
 	if d.Persist != nil {
-		w.Data = c.value[len(c.value)-len(w.Data):]
-		d.writes = append(d.writes, w)
+		d.writes = append(d.writes, Write{kind, key, c.value[len(c.value)-len(data):]})
 	}
 }
 
@@ -123,6 +140,7 @@ func (d *Disk) Sync() {
 		d.Persist(d.writes)
 		d.writes = d.writes[:0]
 	}
+	d.settle(d.unsynced)
 	d.unsynced = d.unsynced[:0]
 }
 
@@ -131,12 +149,36 @@ func (d *Disk) Unsynced() int { return len(d.unsynced) }
 
 // SyncFirst makes the oldest n unsynced writes durable. The simulator uses it
 // for a Sync that a pause has put off.
-func (d *Disk) SyncFirst(n int) { d.unsynced = slices.Delete(d.unsynced, 0, n) }
+func (d *Disk) SyncFirst(n int) {
+	d.settle(d.unsynced[:n])
+	d.unsynced = slices.Delete(d.unsynced, 0, n)
+}
+
+// settle frees what was kept to take these writes back.
+func (d *Disk) settle(writes []undo) {
+	for i := range writes {
+		u := &writes[i]
+		if u.spent && u.old != nil {
+			d.buffers.give(u.old)
+		}
+		d.release(u.cell)
+	}
+}
+
+// release notes that a write to c is no longer in doubt, and forgets a key that is gone for good.
+func (d *Disk) release(c *cell) {
+	if c.unsynced--; c.unsynced == 0 && c.value == nil {
+		delete(d.cells, c.key)
+		*d.slot(c.key) = nil
+	}
+}
 
 // Crash discards the writes made since the last Sync.
 func (d *Disk) Crash() {
 	for _, u := range slices.Backward(d.unsynced) {
-		u.cell.value = u.old
+		u.cell.value, u.cell.lent = u.old, true
+		d.touch(u.cell)
+		d.release(u.cell)
 	}
 	d.unsynced, d.writes = d.unsynced[:0], nil
 }

@@ -1,6 +1,8 @@
 package disk
 
 import (
+	"bytes"
+	"fmt"
 	"maps"
 	"math/rand/v2"
 	"slices"
@@ -67,4 +69,56 @@ func contents(d *Disk) map[string]string {
 		all[key] = string(d.Get(key))
 	}
 	return all
+}
+
+// Memory is used again, and keys are listed from an index. Neither may show.
+func TestWhatWasReadStaysAsItWas(t *testing.T) {
+	for seed := range uint64(100) {
+		rng := rand.New(rand.NewPCG(seed, 1))
+		d, live := New(nil), map[string]string{}
+		var states []map[string]string // before each unsynced write
+		var read [][]byte
+		var copies []string
+		for step := range 400 {
+			key := fmt.Sprintf("%x/%d", rng.IntN(12), rng.IntN(2))
+			data := bytes.Repeat([]byte{byte(step)}, rng.IntN(100))
+			action := rng.IntN(12)
+			if action < 6 {
+				states = append(states, maps.Clone(live))
+			}
+			switch action {
+			case 0, 1:
+				d.Put(key, data)
+				live[key] = string(data)
+			case 2, 3, 4:
+				d.Append(key, data)
+				live[key] += string(data)
+			case 5:
+				d.Delete(key)
+				delete(live, key)
+			case 6, 7:
+				n := rng.IntN(len(states) + 1)
+				d.SyncFirst(n)
+				states = states[n:]
+			case 8:
+				if d.Crash(); len(states) > 0 {
+					live = states[0]
+				}
+				states, read, copies = nil, nil, nil
+			case 9:
+				read, copies = append(read, d.Get(key)), append(copies, live[key])
+			default:
+				want := slices.DeleteFunc(slices.Sorted(maps.Keys(live)), func(k string) bool { return k[0] != key[0] })
+				if got := d.Keys(key[:2]); !slices.Equal(got, want) {
+					t.Fatalf("seed %d, step %d: the keys are %q, want %q", seed, step, got, want)
+				}
+			}
+			if !slices.EqualFunc(read, copies, func(b []byte, s string) bool { return string(b) == s }) {
+				t.Fatalf("seed %d, step %d: a value is wrong, or changed after it was read", seed, step)
+			}
+		}
+		if got := contents(d); !maps.Equal(got, live) {
+			t.Fatalf("seed %d: got %q, want %q", seed, got, live)
+		}
+	}
 }

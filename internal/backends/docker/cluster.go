@@ -16,14 +16,17 @@ import (
 type cluster struct {
 	*controller.Base
 	members []*member // n1 first
-	armed   []string  // belongs to the conductor's goroutine
+
+	// These belong to the conductor's goroutine.
+	armed    []string
+	recorder recorder
 }
 
 // build returns once all processes run and wait for the order to boot.
 // Containers start seconds apart on a busy engine, and nodes that booted so
 // would suspect each other before any fault.
 func (c *cluster) build(ctx context.Context, base *controller.Base) (conduct.Cluster, error) {
-	*c = cluster{Base: base, members: make([]*member, base.Job.Plan.Nodes)}
+	*c = cluster{Base: base, members: make([]*member, base.Job.Plan.Nodes), recorder: newRecorder(base)}
 	return c, c.BuildNetwork(ctx, func(ctx context.Context, pod *network.Pod) error {
 		container, err := c.Network.CreateNode(ctx, pod, c.Spec(controller.NodeRole))
 		if err != nil {

@@ -33,8 +33,18 @@ func Available(ctx context.Context) error {
 type Job = controller.Job
 
 // Run carries out a job whose system this program serves, as controller.Run says.
+// The history has the recording of its nodes.
 func Run(ctx context.Context, job Job) (*history.History, error) {
-	return controller.Run(ctx, job, new(cluster).build)
+	c := new(cluster)
+	recorded := func(then func(*history.History)) func(*history.History) {
+		return func(h *history.History) {
+			if c.recorder.attach(h); then != nil {
+				then(h)
+			}
+		}
+	}
+	job.Checkpoint, job.Finished = recorded(job.Checkpoint), recorded(job.Finished)
+	return controller.Run(ctx, job, c.build)
 }
 
 // Swept counts what Clean removed.

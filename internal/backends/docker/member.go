@@ -74,7 +74,8 @@ func (m *member) start() error {
 	}
 	ordered := make(chan struct{})
 	c.Post(func() {
-		boot.Armed, m.booted = c.armed, p
+		boot.Armed, boot.Room = c.armed, c.recorder.room
+		m.booted, p.life = p, boot.Life
 		m.order(node.Order{Boot: boot})
 		close(ordered)
 	})

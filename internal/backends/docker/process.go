@@ -29,6 +29,7 @@ type process struct {
 	clocks *eventloop.Mailbox[chan struct{}]
 
 	atMark bool          // it waits for Proceed, and is to get it; belongs to the conductor's goroutine
+	life   int           // which of the node's it is, once it has booted; belongs to that goroutine too
 	used   bool          // it has been told to boot; belongs to the worker
 	doomed atomic.Bool   // a kill has been asked for
 	silent chan struct{} // closed once a kill has ended its reports, and all are in the inbox

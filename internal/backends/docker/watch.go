@@ -75,6 +75,10 @@ const maxUnacknowledged = 64
 func (p *process) tell(report node.Report) {
 	conductor, id := p.cluster.Conductor, p.pod.Node
 	switch {
+	case report.Tape != nil:
+		p.cluster.recorder.add(id, p.life, report.Tape)
+	case report.Full:
+		p.cluster.recorder.cut()
 	case report.Event != nil:
 		conductor.Record(id, *report.Event)
 	case report.Reply != nil:

@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"math"
 	"math/rand/v2"
 	"time"
 )
@@ -13,12 +14,12 @@ func BareLoop(n, depth int) {
 	var now time.Duration
 	rng := rand.NewPCG(1, 2)
 	t := &timer{}
-	t.f = func() { q.push(event{at: now + time.Duration(rng.Uint64()>>44), timer: t}) }
+	t.f = func() { q.push(now+time.Duration(rng.Uint64()>>44), 0, t, false) }
 	for range depth {
 		t.f()
 	}
 	for range n {
-		e := q.pop()
+		e, _ := q.pop(math.MaxInt64)
 		now = e.at
 		e.timer.f()
 	}

@@ -17,7 +17,7 @@ func (c cluster) Now() time.Duration { return c.now }
 func (c cluster) After(d time.Duration, f func()) nodes.Timer { return c.after(d, f) }
 
 func (c cluster) Send(to history.ID, request nodes.Request) {
-	c.transmit(c.link(0, to), packet{peer: request.Client, message: c.encoded(request)})
+	c.transmit(c.link(0, to), request.Client, c.encoded(request))
 }
 
 func (c cluster) Start(id history.ID, done func()) {
@@ -56,6 +56,8 @@ func (c cluster) Arm(marks []string) { c.marks.arm(marks) }
 type timer struct {
 	f   func() // nil once stopped
 	env *env   // nil for the simulator's own
+	// length is what a node set it for.
+	length time.Duration
 }
 
 func (t *timer) Stop() { t.f = nil }
@@ -71,15 +73,24 @@ func (t *timer) fire() {
 }
 
 func (s *simulator) after(d time.Duration, f func()) *timer {
-	t := &timer{f: f}
+	t := s.newTimer(f, nil)
 	s.schedule(d, t)
 	return t
 }
 
-func (s *simulator) schedule(d time.Duration, t *timer) {
-	e := event{at: s.now + min(max(d, 0), history.Forever), timer: t}
-	if t.env != nil {
-		e.link = -int32(t.env.node.id) // only for the digest
+func (s *simulator) newTimer(f func(), e *env) *timer {
+	if len(s.timers) == 0 {
+		s.timers = make([]timer, 32)
 	}
-	s.queue.push(e)
+	t := &s.timers[0]
+	s.timers, t.f, t.env = s.timers[1:], f, e
+	return t
+}
+
+func (s *simulator) schedule(d time.Duration, t *timer) {
+	var owner uint16 // only for the digest
+	if t.env != nil {
+		owner = uint16(-t.env.node.id)
+	}
+	s.queue.push(s.now+min(max(d, 0), history.Forever), owner, t, d < time.Millisecond)
 }

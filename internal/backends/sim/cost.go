@@ -58,7 +58,7 @@ func (c *Cost) toReceive(self history.ID, in input) time.Duration {
 func (s *simulator) crossWire(l *link, p packet) {
 	cost := s.options.Cost
 	if cost.Bandwidth == 0 {
-		s.transmit(l, p)
+		s.transmit(l, p.peer, p.message)
 		return
 	}
 	free := &s.wireFree[l.from]
@@ -69,7 +69,7 @@ func (s *simulator) crossWire(l *link, p packet) {
 	sender := s.nodes[l.from].env
 	s.after(*free-s.now, func() {
 		if !sender.dead {
-			s.transmit(l, p)
+			s.transmit(l, p.peer, p.message)
 		}
 	})
 }

@@ -13,30 +13,46 @@ import (
 func digest(sum uint64, h *history.History) string {
 	for i := range h.Ops {
 		op := &h.Ops[i]
-		sum = fold(sum, uint64(op.Invoked), uint64(op.Completed), pair(op.Client, op.Node), op.Arg.Hash(), op.Result.Hash(),
-			text(op.F), text(op.Key), text(string(op.Outcome)), text(op.Error))
+		r := record(0).add(uint64(op.Invoked)).add(uint64(op.Completed)).add(pair(op.Client, op.Node))
+		r = r.add(op.Arg.Hash()).add(op.Result.Hash())
+		r = r.add(text(op.F)).add(text(op.Key)).add(text(string(op.Outcome))).add(text(op.Error))
+		sum = seeded.Mix(sum, uint64(r))
 	}
+	var kind, agent lastText
 	for i := range h.Events {
 		e := &h.Events[i]
-		sum = fold(sum, uint64(e.At), pair(e.Node, e.Peer), pair(e.Client, history.ID(e.Seq)), uint64(e.Index), uint64(e.Prior),
-			e.Hash, uint64(e.Members), text(string(e.Kind)), text(e.Agent))
+		r := record(0).add(uint64(e.At)).add(pair(e.Node, e.Peer)).add(pair(e.Client, history.ID(e.Seq)))
+		r = r.add(uint64(e.Index)).add(uint64(e.Prior)).add(e.Hash).add(uint64(e.Members))
+		sum = seeded.Mix(sum, uint64(r.add(kind.of(string(e.Kind))).add(agent.of(e.Agent))))
 		if e.Text != "" && e.Kind != history.Crash { // a stack holds addresses
 			sum = seeded.MixText(sum, e.Text)
 		}
 	}
 	for _, w := range h.Windows {
-		sum = fold(sum, uint64(w.Asked), uint64(w.Ended), uint64(w.Nodes), text(string(w.Kind)))
+		r := record(0).add(uint64(w.Asked)).add(uint64(w.Ended)).add(uint64(w.Nodes)).add(text(string(w.Kind)))
+		sum = seeded.Mix(sum, uint64(r))
 	}
 	return fmt.Sprintf("%016x", sum)
 }
 
-// fold hashes a record's words with one multiplication each, and mixes well once.
-func fold(sum uint64, words ...uint64) uint64 {
-	var record uint64
-	for _, word := range words {
-		record = (bits.RotateLeft64(record, 23) ^ word) * 0x9e3779b97f4a7c15
+// record hashes words with one multiplication each, so it has to be mixed well at the end.
+type record uint64
+
+func (r record) add(word uint64) record {
+	return record((bits.RotateLeft64(uint64(r), 23) ^ word) * 0x9e3779b97f4a7c15)
+}
+
+// lastText remembers the hash of a text, as most events have the kind of the one before.
+type lastText struct {
+	text string
+	sum  uint64
+}
+
+func (l *lastText) of(s string) uint64 {
+	if s != l.text {
+		l.text, l.sum = s, text(s)
 	}
-	return seeded.Mix(sum, record)
+	return l.sum
 }
 
 func pair(a, b history.ID) uint64 { return uint64(uint32(a))<<32 | uint64(uint32(b)) }

@@ -13,9 +13,10 @@ import (
 
 // env implements nodes.Env for one incarnation.
 type env struct {
-	node *node
-	sim  *simulator
-	rng  *rand.Rand
+	node  *node
+	sim   *simulator
+	rng   *rand.Rand
+	links []link // from the node, by receiver
 
 	// dead is set by a kill. A kill at a mark unwinds the node's stack, but
 	// its deferred calls still run, and must have no effect.
@@ -58,12 +59,15 @@ func (e *env) Send(to nodes.ID, m nodes.Message) {
 	} else if _, isReply := m.(nodes.Reply); !isReply || to == 0 {
 		panic(fmt.Sprintf("Send of a %T to %q: only a node, or a client with a Reply, can be sent to", m, to))
 	}
-	l, p := s.link(e.node.id, max(to, 0)), packet{peer: to, message: s.encoded(m)}
+	if s.guide != nil {
+		s.guide.Sent(to, m)
+	}
+	l, m := &e.links[max(to, 0)], s.encoded(m)
 	if e.deferring {
-		e.sendLater(l, p)
+		e.sendLater(l, packet{peer: to, message: m})
 		return
 	}
-	s.transmit(l, p)
+	s.transmit(l, to, m)
 }
 
 func (e *env) sendLater(l *link, p packet) {
@@ -72,11 +76,12 @@ func (e *env) sendLater(l *link, p packet) {
 		e.later(cost.toSend(p.message), func() { s.crossWire(l, p) })
 		return
 	}
-	e.later(0, func() { s.transmit(l, p) })
+	e.later(0, func() { s.transmit(l, p.peer, p.message) })
 }
 
 func (e *env) After(d time.Duration, f func()) nodes.Timer {
-	t := &timer{f: f, env: e}
+	t := e.sim.newTimer(f, e)
+	t.length = max(d, 0)
 	if e.dead {
 		return t
 	}
@@ -111,7 +116,7 @@ func (e *env) Record(event history.Event) {
 		e.recordLater(event)
 	default:
 		e.charge()
-		e.sim.conductor.Record(e.node.id, event)
+		e.sim.conductor.RecordCopy(e.node.id, &event)
 	}
 }
 
@@ -132,32 +137,50 @@ func (e *env) Logf(format string, args ...any) {
 	e.sim.conductor.Log(e.node.id, text)
 }
 
-func (e *env) Mark(point string) {
-	if !e.dead && e.node.paused {
-		e.later(0, func() { e.reach(point) })
-		return
+func (e *env) Mark(point string) { e.mark(e.sim.marks.find(point)) }
+
+func (e *env) mark(m *markCount) {
+	switch {
+	case e.dead:
+	case e.node.paused:
+		e.reachLater(m)
+	case m.armed || e.sim.guide != nil:
+		e.pass(m)
+	default:
+		m.reached++
 	}
-	e.AgentMark(point)
 }
+
+func (e *env) reachLater(m *markCount) { e.later(0, func() { e.reach(m) }) }
 
 func (e *env) AgentMark(point string) bool {
 	if e.dead {
 		return false
 	}
+	m := e.sim.marks.find(point)
 	if e.node.paused {
 		// The rest of a paused handler runs ahead of its time, so it cannot be asked.
-		e.later(0, func() { e.sim.marks.reach(point) })
+		e.later(0, func() { m.reached++ })
 		return false
 	}
-	crashed := e.reach(point)
+	return e.pass(m)
+}
+
+// pass is reach from inside a node's code, which a kill there unwinds.
+func (e *env) pass(m *markCount) bool {
+	crashed := e.reach(m)
 	if e.dead {
 		panic(killedAtMark{})
 	}
 	return crashed
 }
 
-func (e *env) reach(point string) bool {
-	return e.sim.marks.reach(point) && e.stopAt(point)
+func (e *env) reach(m *markCount) bool {
+	m.reached++
+	if guide := e.sim.guide; guide != nil {
+		guide.Reached(e.node.id, m.name, m.key)
+	}
+	return m.armed && e.stopAt(m.name)
 }
 
 func (e *env) stopAt(point string) (crashAgent bool) {
@@ -178,13 +201,32 @@ type envDisk struct{ *env }
 
 func (d envDisk) store() *disk.Disk { return d.node.disk }
 
+func (d envDisk) toWrite(how disk.WriteKind, key string) *disk.Disk {
+	if guide := d.sim.guide; guide != nil {
+		guide.Wrote(how, key)
+	}
+	return d.store()
+}
+
 func (d envDisk) Get(key string) []byte          { return d.store().Get(key) }
 func (d envDisk) Keys(prefix string) []string    { return d.store().Keys(prefix) }
-func (d envDisk) Put(key string, value []byte)   { d.store().Put(key, value) }
-func (d envDisk) Append(key string, data []byte) { d.store().Append(key, data) }
-func (d envDisk) Delete(key string)              { d.store().Delete(key) }
+func (d envDisk) Put(key string, value []byte)   { d.toWrite(disk.Put, key).Put(key, value) }
+func (d envDisk) Append(key string, data []byte) { d.toWrite(disk.Append, key).Append(key, data) }
+func (d envDisk) Delete(key string)              { d.toWrite(disk.Delete, key).Delete(key) }
 
 func (d envDisk) Sync() {
+	if marks := &d.sim.marks; !d.dead && !d.deferring && !marks.sync.armed && !marks.synced.armed && d.sim.guide == nil {
+		marks.sync.reached++
+		d.store().Sync()
+		marks.synced.reached++
+		return
+	}
+	d.mark(d.sim.marks.sync)
+	d.sync()
+	d.mark(d.sim.marks.synced)
+}
+
+func (d envDisk) sync() {
 	switch {
 	case d.dead:
 	case d.deferring:

@@ -28,14 +28,15 @@ type network struct {
 // link carries packets in order. Only its head is in the event queue, so a
 // partition holds all of them back by leaving the head where it is.
 type link struct {
-	index    int32
-	from, to history.ID
-	rng      rand.PCG
-	base     time.Duration // its least latency
-	packets  fifo[packet]
-	queued   bool // an event for the head is in the queue, for the time due
-	due      time.Duration
-	cut      bool
+	index            uint16
+	from, to         history.ID
+	sender, receiver *node // nil for end zero
+	rng              rand.PCG
+	base             time.Duration // its least latency
+	packets          fifo[packet]
+	queued           bool // an event for the head is in the queue, for the time due
+	due              time.Duration
+	cut              bool
 }
 
 type packet struct {
@@ -55,9 +56,13 @@ func (l *link) chance(p float64) bool { return float64(l.rng.Uint64()>>11) < p*(
 func (s *simulator) connect() {
 	ends := s.plan.Nodes + 1
 	s.links, s.wireFree = make([]link, ends*ends), make([]time.Duration, ends)
+	const usual = 4 // packets on a link at once
+	room := make([]packet, usual*len(s.links))
 	for i := range s.links {
 		l := &s.links[i]
-		l.index, l.from, l.to = int32(i), history.ID(i/ends), history.ID(i%ends)
+		l.packets.items = room[usual*i : usual*i : usual*(i+1)]
+		l.index, l.from, l.to = uint16(i), history.ID(i/ends), history.ID(i%ends)
+		l.sender, l.receiver = s.nodes[l.from], s.nodes[l.to]
 		key := seeded.Key(s.plan.Seed, "link", int(l.from), int(l.to))
 		l.rng.Seed(key, seeded.Mix(key, 1))
 		// Links differ, so that messages on different paths overtake each other in lasting ways.
@@ -70,6 +75,11 @@ func (s *simulator) connect() {
 
 func (s *simulator) link(from, to history.ID) *link {
 	return &s.links[int(from)*(s.plan.Nodes+1)+int(to)]
+}
+
+func (s *simulator) linksFrom(from history.ID) []link {
+	ends := s.plan.Nodes + 1
+	return s.links[int(from)*ends:][:ends]
 }
 
 // latency draws a packet's time on a link: mostly one to two times the base,
@@ -97,6 +107,10 @@ func (s *simulator) encoded(m nodes.Message) nodes.Message {
 	if s.codec == nil {
 		return m
 	}
+	return s.recode(m)
+}
+
+func (s *simulator) recode(m nodes.Message) nodes.Message {
 	data, err := s.codec.Encode(m)
 	if err == nil {
 		m, err = s.codec.Decode(data)
@@ -107,26 +121,30 @@ func (s *simulator) encoded(m nodes.Message) nodes.Message {
 	return m
 }
 
-func (s *simulator) transmit(l *link, p packet) {
+// transmit puts a message on a link. The packet is filled in where it lies, as a copy would cost as much as all the rest.
+func (s *simulator) transmit(l *link, peer history.ID, m nodes.Message) {
+	var traced, fromLife, toLife int32
 	if s.tracer != nil {
-		p.traced = s.tracer.sent(l, p.message)
+		traced = s.tracer.sent(l, m)
 	}
-	if l.to != 0 {
-		to := s.nodes[l.to]
+	if to := l.receiver; to != nil {
 		if to.env == nil {
 			return
 		}
-		p.toLife = to.lives
+		toLife = to.lives
 	}
-	if l.from != 0 {
-		p.fromLife = s.nodes[l.from].lives
+	if l.sender != nil {
+		fromLife = l.sender.lives
 	}
-	p.at = s.now + s.latency(l)
-	if (s.state.Delay != nil || s.state.Loss != nil || s.plan.Contract.Lossy) && l.betweenNodes() && !s.degrade(l, &p) {
+	p := l.packets.add()
+	p.message, p.at, p.peer, p.fromLife, p.toLife, p.traced = m, s.now+s.latency(l), peer, fromLife, toLife, traced
+	if (s.state.Delay != nil || s.state.Loss != nil || s.plan.Contract.Lossy) && l.betweenNodes() && !s.degrade(l, p) {
+		l.packets.keep(l.packets.len() - 1)
 		return
 	}
-	l.packets.push(p)
-	s.wake(l)
+	if !l.queued {
+		s.wake(l)
+	}
 }
 
 // degrade applies delay and loss to a packet, and reports whether it still travels on the link.
@@ -153,7 +171,7 @@ func (s *simulator) degrade(l *link, p *packet) bool {
 		stray := *p
 		s.after(p.at-s.now+time.Duration(l.rng.Uint64()%uint64(20*time.Millisecond)), func() {
 			if !l.cut && s.nodes[l.from].lives == stray.fromLife {
-				s.deliver(l, stray)
+				s.deliver(l, &stray)
 			}
 		})
 	}
@@ -164,7 +182,7 @@ func (s *simulator) degrade(l *link, p *packet) bool {
 func (s *simulator) wake(l *link) {
 	if !l.queued && !l.cut && l.packets.len() > 0 {
 		l.queued, l.due = true, max(l.packets.first().at, s.now)
-		s.queue.push(event{at: l.due, link: l.index})
+		s.queue.push(l.due, l.index, nil, true)
 	}
 }
 
@@ -177,12 +195,14 @@ func (s *simulator) arrive(l *link) {
 		s.wake(l) // the head was lost, or a partition came, since this event was queued
 		return
 	}
-	p := l.packets.pop()
-	s.wake(l)
+	p := l.packets.take()
+	if l.packets.len() > 0 {
+		s.wake(l)
+	}
 	s.deliver(l, p)
 }
 
-func (s *simulator) deliver(l *link, p packet) {
+func (s *simulator) deliver(l *link, p *packet) {
 	if l.to == 0 {
 		s.conductor.Deliver(l.from, p.peer, p.message.(nodes.Reply))
 		return
@@ -191,7 +211,7 @@ func (s *simulator) deliver(l *link, p packet) {
 	if from == 0 {
 		from = p.peer
 	}
-	if to := s.nodes[l.to]; to.env != nil && to.lives == p.toLife {
+	if to := l.receiver; to.env != nil && to.lives == p.toLife {
 		if p.traced != 0 {
 			s.tracer.arrived(p.traced)
 		}

@@ -60,7 +60,7 @@ func newNode(s *simulator, id history.ID) *node {
 func (n *node) start() {
 	n.disk.Crash()
 	n.lives++
-	n.env = &env{node: n, sim: n.sim, deferring: n.sim.options.Cost != nil}
+	n.env = &env{node: n, sim: n.sim, links: n.sim.linksFrom(n.id), deferring: n.sim.options.Cost != nil}
 	n.backlog.push(input{})
 	n.occupy(time.Duration(n.rng.Int64N(int64(maxBoot))))
 }
@@ -144,7 +144,13 @@ func (n *node) catchUp() {
 func (n *node) handle(in input) {
 	s := n.sim
 	s.running = n
-	n.calls++
+	if n.calls++; s.guide != nil {
+		var length time.Duration
+		if in.timer != nil {
+			length = in.timer.length
+		}
+		s.guide.Handling(n.id, in.from, in.message, length)
+	}
 	switch {
 	case in.timer != nil:
 		if f := in.timer.f; f != nil {
@@ -156,5 +162,7 @@ func (n *node) handle(in input) {
 		n.code = s.system.New(nodes.Config{Self: n.id, Nodes: s.plan.Nodes, Workload: s.plan.Workload, Options: s.plan.Options})
 		n.code.Start(n.env)
 	}
-	s.running = nil
+	if s.running = nil; s.guide != nil {
+		s.guide.Handled(n.id)
+	}
 }

@@ -11,6 +11,7 @@ import (
 
 	"github.com/shakedown-testbed/shakedown/history"
 	"github.com/shakedown-testbed/shakedown/internal/backends/conduct"
+	"github.com/shakedown-testbed/shakedown/internal/backends/disk"
 	"github.com/shakedown-testbed/shakedown/internal/backends/wire"
 	"github.com/shakedown-testbed/shakedown/internal/seeded"
 	"github.com/shakedown-testbed/shakedown/nodes"
@@ -32,6 +33,25 @@ type Options struct {
 	Events *int
 	// Trace has the history keep the messages between nodes around these moments.
 	Trace []time.Duration
+	// Guide, if set, follows the run from the inside.
+	Guide Guide
+}
+
+// Guide sees what the nodes do as they do it, and may add to the plan through
+// the conductor. A run is the same with a guide that only looks on, and without.
+type Guide interface {
+	// Begin is called at time zero, and nothing is called before it.
+	Begin(c *conduct.Conductor)
+	// Handling is called when a node is given a message or, if that is nil, a timer of some length or its own start.
+	Handling(node, from history.ID, m nodes.Message, timer time.Duration)
+	// Reached is called at each mark, before a fault that is aimed there lands. The key is a hash of the mark.
+	Reached(node history.ID, mark string, key uint64)
+	// Sent is called for each message that a node sends.
+	Sent(to history.ID, m nodes.Message)
+	// Wrote is called for each change to a key of the disk.
+	Wrote(how disk.WriteKind, key string)
+	// Handled is called when the handler has returned, which it does not if it is killed.
+	Handled(node history.ID)
 }
 
 type simulator struct {
@@ -41,9 +61,11 @@ type simulator struct {
 	conductor *conduct.Conductor
 	codec     *wire.Codec
 	tracer    *tracer // nil unless Options.Trace is set
+	guide     Guide   // Options.Guide, from time zero on
 
 	now     time.Duration
 	queue   queue
+	timers  []timer // to be handed out: one allocation serves many
 	digest  uint64
 	nodes   []*node // indexed by ID
 	running *node   // the node whose code is on the stack
@@ -66,10 +88,18 @@ func Run(ctx context.Context, plan *history.Plan, system nodes.System, workload 
 		s.nodes[id] = newNode(s, id)
 	}
 	s.connect()
+	s.marks.open()
+	s.queue.heap = make([]event, 0, 128)
 	s.tracer = newTracer(s)
 	s.conductor = conduct.New(plan, workload, cluster{s})
 	if options.Reuse != nil {
 		s.conductor.Reuse(options.Reuse)
+	}
+	if options.Guide != nil {
+		s.conductor.AtZero = func() {
+			s.guide = options.Guide
+			s.guide.Begin(s.conductor)
+		}
 	}
 	s.conductor.Start()
 	for !s.conductor.Done() && ctx.Err() == nil {
@@ -85,6 +115,9 @@ func Run(ctx context.Context, plan *history.Plan, system nodes.System, workload 
 	s.marks.report(s.conductor)
 	h := s.conductor.Close()
 	h.Digest, h.Messages = digest(s.digest, h), s.tracer.messages()
+	for _, n := range s.nodes[1:] {
+		n.disk.Discard()
+	}
 	if options.Events != nil {
 		*options.Events = s.events
 	}
@@ -123,17 +156,20 @@ func (s *simulator) advance() (again bool) {
 			again = true
 		}
 	}()
-	for !s.conductor.Done() && s.queue.next() < s.second {
-		e := s.queue.pop()
+	for !s.conductor.Done() {
+		e, due := s.queue.pop(s.second)
+		if !due {
+			break
+		}
 		s.now = e.at
-		s.digest = seeded.Mix(s.digest, uint64(e.at)^uint64(e.link)<<48)
+		s.digest = seeded.Mix(s.digest, uint64(e.at)^uint64(e.link())<<48)
 		if s.events++; s.events > s.limit {
 			panic(overBudget{})
 		}
 		if e.timer != nil {
 			e.timer.fire()
 		} else {
-			s.arrive(&s.links[e.link])
+			s.arrive(&s.links[e.link()])
 		}
 	}
 	return false

@@ -1,37 +1,21 @@
 package sim
 
 import (
-	"fmt"
-	"reflect"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/shakedown-testbed/shakedown/history"
+	"github.com/shakedown-testbed/shakedown/internal/backends/traced"
 	"github.com/shakedown-testbed/shakedown/nodes"
-)
-
-const (
-	// A trace holds the messages sent from traceBefore before each of its moments
-	// to traceAfter after it; of a busy time, the tracedEachWay nearest on each side.
-	traceBefore   = 600 * time.Millisecond
-	traceAfter    = 200 * time.Millisecond
-	tracedEachWay = 300
-	// tracedText bounds the text of one message.
-	tracedText = 200
 )
 
 // tracer keeps the messages between nodes around some moments. It only looks
 // on, so a run is the same with it and without.
 type tracer struct {
 	sim     *simulator
-	moments []time.Duration // ascending
-	seen    []traced        // in order of sending
-}
-
-type traced struct {
-	history.Message
-	value nodes.Message
+	moments []time.Duration   // ascending
+	seen    []history.Message // in order of sending
+	values  []nodes.Message   // of those seen
 }
 
 func newTracer(s *simulator) *tracer {
@@ -47,10 +31,11 @@ func (t *tracer) sent(l *link, m nodes.Message) int32 {
 		return 0
 	}
 	now := t.sim.conductor.Now()
-	if i, _ := slices.BinarySearch(t.moments, now-traceAfter); i == len(t.moments) || t.moments[i] > now+traceBefore {
+	if !traced.Near(t.moments, now) {
 		return 0
 	}
-	t.seen = append(t.seen, traced{history.Message{From: l.from, To: l.to, Sent: now, Arrived: history.Forever}, m})
+	t.seen = append(t.seen, history.Message{From: l.from, To: l.to, Sent: now, Arrived: history.Forever})
+	t.values = append(t.values, m)
 	return int32(len(t.seen))
 }
 
@@ -64,66 +49,5 @@ func (t *tracer) messages() []history.Message {
 	if t == nil {
 		return nil
 	}
-	var kept []history.Message
-	next := 0
-	for _, moment := range t.moments {
-		at, _ := slices.BinarySearchFunc(t.seen, moment, func(m traced, at time.Duration) int { return int(min(max(m.Sent-at, -1), 1)) })
-		for next = max(next, at-tracedEachWay); next < min(at+tracedEachWay, len(t.seen)); next++ {
-			kept = append(kept, t.seen[next].inWords())
-		}
-	}
-	return kept
-}
-
-func (m traced) inWords() history.Message {
-	var text strings.Builder
-	describe(&text, reflect.Indirect(reflect.ValueOf(m.value)))
-	kind := fmt.Sprintf("%T", m.value)
-	m.Kind, m.Text = kind[strings.LastIndexByte(kind, '.')+1:], text.String()
-	if len(m.Text) > tracedText {
-		m.Text = strings.ToValidUTF8(m.Text[:tracedText], "") + "…"
-	}
-	return m.Message
-}
-
-// describe writes v as %+v would, but without its zero fields, its raw bytes,
-// or more than a trace has room for.
-func describe(b *strings.Builder, v reflect.Value) {
-	if !v.IsValid() || b.Len() > tracedText {
-		return
-	}
-	switch value := v.Interface().(type) {
-	case fmt.Stringer:
-		fmt.Fprint(b, value)
-		return
-	case []byte:
-		fmt.Fprintf(b, "(%d bytes)", len(value))
-		return
-	}
-	gap := ""
-	switch v.Kind() {
-	case reflect.Pointer, reflect.Interface:
-		b.WriteString("&") // so that a cycle, too, comes to the bound
-		describe(b, v.Elem())
-	case reflect.Struct:
-		b.WriteString("{")
-		for field, value := range v.Fields() {
-			if field.IsExported() && !value.IsZero() {
-				b.WriteString(gap + field.Name + ":")
-				describe(b, value)
-				gap = " "
-			}
-		}
-		b.WriteString("}")
-	case reflect.Slice, reflect.Array:
-		b.WriteString("[")
-		for i := 0; i < v.Len() && b.Len() <= tracedText; i++ {
-			b.WriteString(gap)
-			describe(b, v.Index(i))
-			gap = " "
-		}
-		b.WriteString("]")
-	default:
-		fmt.Fprint(b, v.Interface())
-	}
+	return traced.Pick(t.moments, t.seen, func(i int) any { return t.values[i] })
 }

@@ -27,6 +27,8 @@ type Job struct {
 	Workload workloads.Workload
 	// NodeBinary is a Linux build of this program, to run in its place in the containers.
 	NodeBinary string
+	// RecordingLimit, if set, takes the place of recording.Limit.
+	RecordingLimit int
 
 	// Checkpoint gets the live history every half second from time zero. Clients wait while it runs.
 	Checkpoint func(*history.History)

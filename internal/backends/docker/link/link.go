@@ -24,8 +24,8 @@ type Config struct {
 
 	// Transmit sends a datagram, or drops it. It must not keep the slice.
 	Transmit func(to history.ID, datagram []byte)
-	// Deliver hands over a message.
-	Deliver func(from history.ID, message []byte)
+	// Deliver hands over a message, with the stamp that it was sent with.
+	Deliver func(from history.ID, stamp time.Duration, message []byte)
 }
 
 // Links is a state machine, with no socket or clock of its own. It is not safe for concurrent use.
@@ -41,7 +41,8 @@ func New(config Config) *Links {
 	l := &Links{config: config}
 	for peer := range history.AllNodes(config.Nodes).All() {
 		l.senders = append(l.senders, sender{lossy: config.Lossy, transmit: func(p packet) { l.transmit(peer, p) }})
-		l.receivers = append(l.receivers, receiver{lossy: config.Lossy, boot: config.Boot, deliver: func(m []byte) { config.Deliver(peer, m) }})
+		deliver := func(stamp time.Duration, m []byte) { config.Deliver(peer, stamp, m) }
+		l.receivers = append(l.receivers, receiver{lossy: config.Lossy, boot: config.Boot, deliver: deliver})
 	}
 	return l
 }

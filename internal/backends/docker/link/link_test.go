@@ -59,7 +59,7 @@ func (w *world) boot(id history.ID) {
 	e := &end{}
 	e.Links = New(Config{
 		Self: id, Nodes: 2, Boot: w.now, Lossy: w.lossy, Transmit: w.transmit,
-		Deliver: func(_ history.ID, data []byte) {
+		Deliver: func(_ history.ID, _ time.Duration, data []byte) {
 			i := int(binary.BigEndian.Uint32(data))
 			if m := w.sent[i]; m.to != e || !bytes.Equal(m.data, data) {
 				w.Fatalf("message %d was damaged, or reached an incarnation that it was not sent to", i)
@@ -234,7 +234,7 @@ func FuzzReceive(f *testing.F) {
 		}
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
-		l := New(Config{Self: 1, Nodes: 2, Boot: 1, Transmit: func(history.ID, []byte) {}, Deliver: func(from history.ID, m []byte) {
+		l := New(Config{Self: 1, Nodes: 2, Boot: 1, Transmit: func(history.ID, []byte) {}, Deliver: func(from history.ID, _ time.Duration, m []byte) {
 			if from > 2 || len(m) >= len(data) {
 				t.Errorf("%q became a message of %d bytes from %v", data, len(m), from)
 			}

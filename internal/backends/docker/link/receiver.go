@@ -9,7 +9,7 @@ import (
 type receiver struct {
 	lossy   bool
 	boot    time.Duration // of this incarnation
-	deliver func(message []byte)
+	deliver func(stamp time.Duration, message []byte)
 
 	peer    time.Duration // the latest incarnation of the sender
 	next    int64
@@ -65,7 +65,7 @@ func (r *receiver) drain() {
 		}
 		r.partial = append(r.partial, piece.data...)
 		if piece.last {
-			r.deliver(r.partial)
+			r.deliver(piece.stamp, r.partial)
 			r.partial = nil
 		}
 	}

@@ -2,46 +2,53 @@ package node
 
 import (
 	"fmt"
-	"math/rand/v2"
 	"slices"
 	"time"
 
 	"github.com/shakedown-testbed/shakedown/history"
+	"github.com/shakedown-testbed/shakedown/internal/backends/disk"
 	"github.com/shakedown-testbed/shakedown/internal/backends/eventloop"
 	"github.com/shakedown-testbed/shakedown/nodes"
 )
 
+// The process is the recording.Host of its node, and through that its nodes.Env.
+
 func (p *process) Now() time.Duration { return p.clock.read() }
 
-func (p *process) Send(to nodes.ID, m nodes.Message) {
-	if reply, isReply := m.(nodes.Reply); isReply && to < 0 {
-		p.reports.queue(Report{Reply: &Reply{to, reply}})
+func (p *process) Uptime() time.Duration { return eventloop.Uptime() }
+
+func (p *process) Transmit(to history.ID, stamp time.Duration, message []byte) {
+	if to == p.config.Self {
+		p.inbox.Put(input{from: to, stamp: stamp, message: message})
 		return
 	}
-	switch {
-	case !to.IsNode():
-		panic(fmt.Sprintf("Send of a %T to %q: only a node, or a client with a Reply, can be sent to", m, to))
-	case int(to) > p.config.Nodes:
-		panic(fmt.Sprintf("Send to %v in a cluster of %d nodes", to, p.config.Nodes))
-	}
-	message, err := p.codec.Encode(m)
-	switch {
-	case err != nil:
-		panic(err)
-	case to == p.config.Self:
-		p.inbox.Put(input{from: to, message: message})
-	default:
-		p.outbox = append(p.outbox, outgoing{to, message, eventloop.Uptime(), p.recorded})
-	}
+	p.outbox = append(p.outbox, outgoing{to, message, stamp, p.recorded})
+}
+
+func (p *process) Reply(to history.ID, reply nodes.Reply) {
+	p.reports.queue(Report{Reply: &Reply{to, reply}})
 }
 
 func (p *process) After(d time.Duration, f func()) nodes.Timer {
 	return p.timers.Add(p.clock.steady()+min(max(d, 0), history.Forever), f)
 }
 
-func (p *process) Rand() *rand.Rand { return p.rng }
+func (p *process) Disk() nodes.Disk { return markedDisk{p.disk, p} }
 
-func (p *process) Disk() nodes.Disk { return p.disk }
+// markedDisk makes every Sync a place to die, on either side of its taking effect.
+type markedDisk struct {
+	*disk.Disk
+	process *process
+}
+
+func (d markedDisk) Sync() {
+	d.process.AgentMark(nodes.MarkSync)
+	if d.Unsynced() > 0 {
+		d.process.reports.flush() // the next life may see these writes, so the tape must have their cause
+	}
+	d.Disk.Sync()
+	d.process.AgentMark(nodes.MarkSynced)
+}
 
 func (p *process) Record(e history.Event) {
 	p.recorded++
@@ -49,8 +56,6 @@ func (p *process) Record(e history.Event) {
 }
 
 func (p *process) Logf(format string, args ...any) { p.log.Line(fmt.Sprintf(format, args...)) }
-
-func (p *process) Mark(point string) { p.AgentMark(point) }
 
 func (p *process) AgentMark(point string) bool {
 	p.reports.count(point)
@@ -70,5 +75,3 @@ func (p *process) AgentMark(point string) bool {
 	p.reports.send(Report{Reached: point})
 	return (<-p.proceed).CrashAgent
 }
-
-func (p *process) Spend(time.Duration) {}

@@ -30,7 +30,7 @@ type network struct {
 	released     *sync.Cond
 }
 
-func newNetwork(socket *net.UDPConn, boot *Boot, began time.Duration, deliver func(history.ID, []byte)) *network {
+func newNetwork(socket *net.UDPConn, boot *Boot, began time.Duration, deliver func(history.ID, time.Duration, []byte)) *network {
 	// The kernel may grant less, and the links resend what then overflows.
 	_, _ = socket.SetReadBuffer(socketBuffer), socket.SetWriteBuffer(socketBuffer)
 	n := &network{due: link.Never}

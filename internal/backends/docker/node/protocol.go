@@ -6,6 +6,9 @@
 // held until the controller has acknowledged it, while the node works on. A
 // sync need not wait: only the next incarnation can see it, and that starts
 // after the controller has read this one's stream to its end.
+//
+// The node's tape goes down that stream too, ahead of all that the node does: an
+// event, a reply, a message or a sync. So a kill loses only inputs that had no effect.
 package node
 
 import (
@@ -47,6 +50,8 @@ type Boot struct {
 	Armed  []string
 	// Fatal holds the marks at which a stop is likely to end in a kill.
 	Fatal []string
+	// Room is how many bytes of its tape the controller may still want.
+	Room int
 }
 
 // Proceed releases a node that has stopped at an armed mark.
@@ -58,8 +63,8 @@ type Clock struct {
 	Since time.Duration
 }
 
-// Report is a frame from a node's process. One field is set, but for the first report,
-// which is empty and says that the process is ready for Boot.
+// Report is a frame from a node's process. One field is set, or Marks and Tape. The
+// first report is empty, and says that the process is ready for Boot.
 type Report struct {
 	Event *history.Event `cbor:"1,keyasint,omitempty"`
 	Reply *Reply         `cbor:"2,keyasint,omitempty"`
@@ -72,6 +77,10 @@ type Report struct {
 	ClockSet bool `cbor:"6,keyasint,omitempty"`
 	// Broken says why the process cannot go on, through no fault of the node's.
 	Broken string `cbor:"7,keyasint,omitempty"`
+	// Tape is the next piece of the incarnation's tape.
+	Tape []byte `cbor:"8,keyasint,omitempty"`
+	// Full says that the tape has outgrown its room, and ends here.
+	Full bool `cbor:"9,keyasint,omitempty"`
 }
 
 // Reply is a node's answer to a client.

@@ -9,6 +9,8 @@ import (
 	"net"
 	"os"
 	"os/signal"
+	"runtime/debug"
+	"strings"
 	"sync/atomic"
 	"syscall"
 	"time"
@@ -18,6 +20,7 @@ import (
 	"github.com/shakedown-testbed/shakedown/internal/backends/eventloop"
 	"github.com/shakedown-testbed/shakedown/internal/backends/guard"
 	"github.com/shakedown-testbed/shakedown/internal/backends/logs"
+	"github.com/shakedown-testbed/shakedown/internal/backends/recording"
 	"github.com/shakedown-testbed/shakedown/internal/backends/wire"
 	"github.com/shakedown-testbed/shakedown/internal/seeded"
 	"github.com/shakedown-testbed/shakedown/nodes"
@@ -26,9 +29,7 @@ import (
 // process is one incarnation. The node's code runs on the goroutine of run.
 type process struct {
 	config  nodes.Config
-	node    nodes.Node
-	codec   *wire.Codec
-	rng     *rand.Rand
+	node    *recording.Incarnation
 	disk    *disk.Disk
 	clock   *clock
 	timers  eventloop.Timers
@@ -49,6 +50,7 @@ type process struct {
 type input struct {
 	request *nodes.Request
 	from    history.ID
+	stamp   time.Duration
 	message []byte
 }
 
@@ -81,8 +83,8 @@ func Serve(find func(system string) (nodes.System, bool)) error {
 	if !found {
 		p.broken(fmt.Errorf("the node binary has no system %q: build it from the same source as the controller", boot.System))
 	}
-	p.config, p.codec = boot.Config, wire.New(system.Messages)
-	p.rng = seeded.Stream(boot.Seed, "node", int(boot.Config.Self), boot.Life)
+	p.config = boot.Config
+	p.reports.allow(boot.Room)
 	p.clock = newClock(func() time.Duration { return eventloop.Uptime() - boot.Origin }, boot.Clock)
 	p.log = logs.New(func(line string) { p.reports.queue(Report{Log: &line}) })
 	p.armed.Store(&boot.Armed)
@@ -90,8 +92,10 @@ func Serve(find func(system string) (nodes.System, bool)) error {
 	if p.disk, err = openDisk(journalPath, p.broken); err != nil {
 		p.broken(err)
 	}
-	p.network = newNetwork(socket, boot, began, func(from history.ID, message []byte) { p.inbox.Put(input{from: from, message: message}) })
-	go p.run(system)
+	p.network = newNetwork(socket, boot, began, func(from history.ID, stamp time.Duration, message []byte) {
+		p.inbox.Put(input{from: from, stamp: stamp, message: message})
+	})
+	go p.run(system, boot)
 	return p.obey(orders)
 }
 
@@ -142,13 +146,12 @@ func (p *process) obey(orders io.Reader) error {
 	}
 }
 
-func (p *process) run(system nodes.System) {
-	defer p.reports.flush() // after a panic
-	defer p.log.Flush()
+func (p *process) run(system nodes.System, boot *Boot) {
+	defer p.die()
 	watch := guard.New()
 	watch.Watch(func(b *guard.Breach) { p.broken(b) })
-	p.node = watch.Wrap(system).New(p.config)
-	p.node.Start(p)
+	p.node = recording.New(watch.Wrap(system), p.config, p, p.reports.keep)
+	p.node.Start(boot.Seed, boot.Life)
 	alarm := time.NewTimer(0)
 	for {
 		p.flush()
@@ -167,6 +170,29 @@ func (p *process) run(system nodes.System) {
 	}
 }
 
+// die ends the process after a panic as the runtime would, but with the cause on the tape.
+func (p *process) die() {
+	cause := recover()
+	if cause != nil {
+		p.node.Panicked(cause)
+	}
+	p.log.Flush()
+	p.reports.flush()
+	if cause != nil { // without one, the guard has stopped the node, and will say why
+		fmt.Fprintf(os.Stderr, "panic: %v\n\n%s", cause, panicStack())
+		os.Exit(2)
+	}
+}
+
+// panicStack returns the stack of the panic that is being recovered, without the frames of the recovery.
+func panicStack() string {
+	header, frames, _ := strings.Cut(string(debug.Stack()), "\n")
+	if _, below, found := strings.Cut(frames, "\npanic("); found {
+		frames = strings.SplitN(below+"\n\n", "\n", 3)[2]
+	}
+	return header + "\n" + strings.TrimSpace(frames) + "\n"
+}
+
 // flush lets the effects of a handler leave the process.
 func (p *process) flush() {
 	p.reports.flush()
@@ -178,12 +204,8 @@ func (p *process) flush() {
 func (p *process) receive(in input) {
 	switch {
 	case in.request != nil:
-		p.node.Receive(in.request.Client, *in.request)
+		p.node.Request(*in.request)
 	case in.from != 0:
-		m, err := p.codec.Decode(in.message)
-		if err != nil {
-			panic(err)
-		}
-		p.node.Receive(in.from, m)
+		p.node.Receive(in.from, in.stamp, in.message)
 	}
 }
