@@ -54,7 +54,8 @@ func TestASystemMustTakeUpdatesAfterTheHeal(t *testing.T) {
 		"one key locked, and an outage that ends": {toy{nodes: 1, refusal: history.Info, refuses: func(n *toyNode, r nodes.Request) bool {
 			return isUpdate(r) && (r.Call.Key == "4" || n.env.Now() > 2*s && n.env.Now() < 13*s)
 		}}, `^fail \|.*key 4 took none`},
-		"one of three writers read-only": {toy{anyWriter: true, faults: lateKill(3), refuses: readOnly}, `^fail \| termination, no update: No update succeeded through n3`},
+		"a key locked for good that only a probe meets": {toy{nodes: 1, refuses: firstProbedKey()}, `^fail \|.*Other keys took updates, but key \d+ took none`},
+		"one of three writers read-only":                {toy{anyWriter: true, faults: lateKill(3), refuses: readOnly}, `^fail \| termination, no update: No update succeeded through n3`},
 		"followers that always refuse": {toy{refuses: func(n *toyNode, r nodes.Request) bool { return n.self != 3 && isUpdate(r) }, anyWriter: true},
 			`^pass \| warning: With no fault about, \d+ of \d+ calls of append failed`},
 		"termination not promised": {toy{nodes: 1, faults: lateKill(1), refuses: readOnly, promises: []string{history.Linearizable}},
@@ -63,6 +64,17 @@ func TestASystemMustTakeUpdatesAfterTheHeal(t *testing.T) {
 		"the same with an Update":       {toy{nodes: 1, workload: probed, faults: lateKill(1), refuses: readOnly, promises: termination}, `^fail \| termination, no update`},
 		"a Next for the plan's clients": {toy{nodes: 1, workload: scripted, faults: lateKill(1)}, `^pass \| warning: No update succeeded after the last fault`},
 	}.check(t)
+}
+
+// firstProbedKey refuses all updates of the first key that is updated after the workload.
+func firstProbedKey() func(*toyNode, nodes.Request) bool {
+	var locked string
+	return func(n *toyNode, r nodes.Request) bool {
+		if locked == "" && isUpdate(r) && n.env.Now() > 11*s {
+			locked = r.Call.Key
+		}
+		return isUpdate(r) && r.Call.Key == locked
+	}
 }
 
 // Where nearly all updates fail, one of many keys may well take none for a whole bound.

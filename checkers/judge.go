@@ -46,7 +46,7 @@ func Judge(h *history.History, budget Budget, own ...Check) history.Result {
 	all := withOwn(own)
 	result := history.Result{Verdict: history.Passed, Tested: health.Tested(t), Availability: health.Availability(h)}
 	for _, promise := range append(slices.Clip(h.Plan.Contract.Promises), history.Promise{Check: history.Health}) {
-		check, findings := judge(t, all, promise)
+		check, findings := judge(t, all, promise, slices.ContainsFunc(own, func(c Check) bool { return c.Name == promise.Check }))
 		result.Checks = append(result.Checks, check)
 		result.Findings = append(result.Findings, findings...)
 		result.Verdict = result.Verdict.Worse(check.Verdict)
@@ -72,7 +72,7 @@ func Judge(h *history.History, budget Budget, own ...Check) history.Result {
 // withOwn joins the families, with a user's checks in place of those of their names.
 func withOwn(own []Check) (all trial.Family) {
 	for _, f := range families {
-		all.Parts, all.Excusers = append(all.Parts, f.Parts...), append(all.Excusers, f.Excusers...)
+		all.Parts = append(all.Parts, f.Parts...)
 		all.Notes, all.Warnings = append(all.Notes, f.Notes...), append(all.Warnings, f.Warnings...)
 	}
 	for _, check := range own {
@@ -84,7 +84,7 @@ func withOwn(own []Check) (all trial.Family) {
 	return all
 }
 
-func judge(t *trial.Trial, all trial.Family, promise history.Promise) (history.Check, []history.Finding) {
+func judge(t *trial.Trial, all trial.Family, promise history.Promise, isOwn bool) (history.Check, []history.Finding) {
 	var summaries, unknowns []string
 	var findings []history.Finding
 	judged := false
@@ -106,7 +106,7 @@ func judge(t *trial.Trial, all trial.Family, promise history.Promise) (history.C
 		check.Verdict, check.Summary = history.Unknown, strings.Join(unknowns, " ")
 	}
 	for i := range findings {
-		settle(t, all.Excusers, &findings[i], promise)
+		settle(t, &findings[i], promise, isOwn)
 		check.Verdict = check.Verdict.Worse(findings[i].Verdict)
 	}
 	slices.SortStableFunc(findings, failuresFirst)
@@ -117,22 +117,11 @@ func judge(t *trial.Trial, all trial.Family, promise history.Promise) (history.C
 }
 
 // settle gives a finding its verdict and its context.
-func settle(t *trial.Trial, excusers []trial.Excuser, f *history.Finding, promise history.Promise) {
+func settle(t *trial.Trial, f *history.Finding, promise history.Promise, isOwn bool) {
 	f.Check, f.Verdict = promise.Check, history.Failed
-	for i, w := range t.Windows {
-		if w.Asked <= f.At && f.At <= w.Ended {
-			f.InForce = append(f.InForce, i)
-		}
-	}
-	for _, e := range excusers {
-		if !slices.Contains(promise.RestsOn, e.Assumption) {
-			continue
-		}
-		if excuse := e.Find(t, *f); excuse != nil {
-			excuse.Assumption = e.Assumption
-			f.Verdict, f.Excuse = history.Excused, excuse
-			return
-		}
+	f.InForce = append(f.InForce, t.InForce(f.At)...)
+	if f.Excuse = findExcuse(t, *f, promise, isOwn); f.Excuse != nil {
+		f.Verdict = history.Excused
 	}
 }
 

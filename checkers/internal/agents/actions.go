@@ -26,6 +26,9 @@ func checkActions(t *trial.Trial) trial.Report {
 			if f, broken := x.judgeActions(b); broken {
 				r.Findings = append(r.Findings, f)
 			}
+			if f, broken := x.hastyAction(b); broken {
+				r.Findings = append(r.Findings, f)
+			}
 			for _, run := range b.runs {
 				if run.recovery {
 					recoveries++
@@ -51,7 +54,7 @@ func checkActions(t *trial.Trial) trial.Report {
 // judgeActions returns the gravest way in which the runs of a briefcase break the rules.
 func (x *agentIndex) judgeActions(b *briefcase) (history.Finding, bool) {
 	rules := []func(*briefcase) (history.Finding, bool){
-		x.repeatedAction, x.twoSuccesses, x.needlessRecovery, x.needlessRally, x.missingRecovery,
+		x.repeatedAction, x.twoSuccesses, x.needlessRecovery, x.needlessRally, x.secondTry, x.missingRecovery,
 	}
 	for _, rule := range rules {
 		if f, broken := rule(b); broken {
@@ -140,6 +143,24 @@ func (x *agentIndex) unfailed(b *briefcase, earlier []*agentRun, by int) (*agent
 		return nil, fmt.Sprintf("its host %v was alive, and had yet to begin the action", host)
 	}
 	return nil, ""
+}
+
+// hastyAction finds an optimistic run that went past wait_stable
+// before its host had learnt that the briefcase was stable.
+func (x *agentIndex) hastyAction(b *briefcase) (history.Finding, bool) {
+	var stable history.NodeSet
+	for _, i := range b.events {
+		switch e := x.event(i); e.Kind {
+		case history.AgentStable:
+			stable |= history.SetOf(e.Node)
+		case history.ActionResume:
+			if r := x.runs[e.Prior]; r != nil && !stable.Has(e.Node) {
+				text := fmt.Sprintf("%s went past wait_stable at %s, before its briefcase was stable.", x.describe(r), trial.At(e.At))
+				return x.finding("hasty action", b, i, text, r), true
+			}
+		}
+	}
+	return history.Finding{}, false
 }
 
 // failedAt returns when a run, or else its host, crashed; or history.Forever.

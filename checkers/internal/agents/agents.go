@@ -17,15 +17,18 @@ var Family = trial.Family{
 	Parts: []trial.Part{
 		{Check: history.Actions, Applies: isAgents, Run: checkActions},
 		{Check: history.ExactlyOnce, Applies: isAgents, Run: checkAgentWork},
+		{Check: history.ExactlyOnce, Applies: isAgents, Run: checkFiles},
+		{Check: history.ExactlyOnce, Applies: isAgents, Run: checkBriefcases},
+		{Check: history.ExactlyOnce, Applies: rallies, Run: checkRallyPoints},
+		{Check: history.ExactlyOnce, Applies: isAgents, Run: checkPledges},
+		{Check: history.Termination, Applies: pacesRetries, Run: checkRetryPace},
 		{Check: history.Termination, Applies: isAgents, Run: checkAgentsEnd},
 		{Check: history.Termination, Applies: masksFaults, Run: checkStalls},
+		{Check: history.Termination, Applies: detectsCrashes, Run: checkWaits},
 		{Check: history.PartitionSafety, Applies: isAgents, Run: checkAgentSplits},
 	},
-	Excusers: []trial.Excuser{
-		{Assumption: history.NoFalseSuspicion, Find: excuseSuspectedHolder},
-		{Assumption: history.BoundedCrashes, Find: excuseDeadHolders},
-	},
-	Notes: []func(*trial.Trial) string{noteAgentPanics},
+	Excusers: excusers,
+	Notes:    []func(*trial.Trial) string{noteAgentPanics},
 }
 
 func isAgents(plan *history.Plan) bool { return plan.Model == history.AgentModel }

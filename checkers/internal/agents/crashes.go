@@ -42,10 +42,10 @@ func excuseDeadHolders(t *trial.Trial, f history.Finding) *history.Excuse {
 func (x *agentIndex) wipedOut(b *briefcase, f history.Finding) *wipe {
 	groups := []*briefcase{b}
 	switch {
+	case !x.recovers:
+		groups = x.awaited(b, f)
 	case stalled(f) && f.Kind != leftBehind:
 		groups = withOutputs(b)
-	case !x.recovers:
-		return nil
 	}
 	var found *wipe
 	for _, held := range groups {
@@ -55,7 +55,7 @@ func (x *agentIndex) wipedOut(b *briefcase, f history.Finding) *wipe {
 				continue
 			}
 			w := x.deathOfGroup(held, i)
-			if w != nil && (stalled(f) || w.at <= f.At) && (found == nil || found.breach == nil) {
+			if w != nil && (stalled(f) || !x.recovers || w.at <= x.settledAt(b, f)) && (found == nil || found.breach == nil) {
 				found = w
 			}
 		}
@@ -77,11 +77,14 @@ func (x *agentIndex) deathOfGroup(b *briefcase, group int) *wipe {
 			w.dead, w.at = w.dead|history.SetOf(node), max(w.at, died)
 		}
 	}
-	if x.recovers && w.dead != members || 2*w.dead.Len() < members.Len() {
-		return nil
+	wiped := w.dead == members || !x.recovers && 2*w.dead.Len() >= members.Len()
+	if wiped {
+		w.breach = x.crashBreach(e.At, w.at)
 	}
-	w.breach = x.crashBreach(e.At, w.at)
-	return w
+	if !x.recovers && w.breach == nil && x.addCrashedMembers(w, b, members, deadline) || wiped {
+		return w
+	}
+	return nil
 }
 
 // idleSince returns the time from which a step did nothing and had no reason
@@ -93,9 +96,12 @@ func (x *agentIndex) idleSince(b *briefcase) time.Duration {
 			since = max(since, died)
 		}
 	}
-	handlers := x.handlers(b)
+	// An agent waits for a node that is assumed not to crash, such as its rally point, and does not go round it.
+	awaited := x.Plan.Contract.Spared
+	handlers := x.handlers(b) | awaited
 	for _, w := range x.Windows {
-		if w.Asked <= since+x.Plan.Contract.Recovery && holdsUp(w, handlers) {
+		killed := (w.Kind == history.Kill || w.Kind == history.KillAll) && w.Nodes&awaited != 0
+		if w.Asked <= since+x.Plan.Contract.Recovery && (killed || holdsUp(w, handlers)) {
 			since = max(since, w.Ended)
 		}
 	}

@@ -62,13 +62,21 @@ type remnant struct {
 func (x *agentIndex) endOf(a *traveller) int {
 	for _, i := range a.ends {
 		b := x.briefcases[keyOf(x.event(i))]
-		last := x.runs[b.source]
-		exited := last != nil && last.input.agent == a.name && last.end != noEvent && x.event(last.end).Text == "exit"
-		if exited || b.rally != noEvent {
+		if x.exited(b) || b.rally != noEvent {
 			return i
 		}
 	}
 	return noEvent
+}
+
+// exited reports whether b is what its agent's exit left. An exit that also spawns names no next host.
+func (x *agentIndex) exited(b *briefcase) bool {
+	last := x.runs[b.source]
+	if last == nil || last.input.agent != b.agent || last.end == noEvent {
+		return false
+	}
+	end := x.event(last.end)
+	return end.Text == "exit" || end.Text == "spawn" && end.Peer == 0
 }
 
 // owed reports whether an agent must end: its launch was acknowledged, it has

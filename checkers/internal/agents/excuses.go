@@ -11,16 +11,45 @@ import (
 // An excuse for an agent is about the one briefcase that the finding is about:
 // the nodes that held it, and the time during which they did.
 
+const unsettled = "unsettled"
+
+// forkKinds are the ways in which an agent shows that a step had two successors, or might have.
+var forkKinds = []string{"action and recovery both finished", "recovered twice", "needless recovery", "needless rally"}
+
+// guardedKinds follow when guards disagree on who is alive, or all die: the agent
+// forks or is lost. Neither keeps a live pad from finishing or letting go.
+var guardedKinds = trial.Kinds{
+	history.Actions:         append(slices.Clip(forkKinds), noRecovery),
+	history.ExactlyOnce:     {"duplicated"},
+	history.PartitionSafety: {"step on both sides"},
+	history.Termination:     {"lost agent"},
+}
+
+// excusers says which kinds of finding follow from each broken assumption.
+var excusers = []trial.Excuser{
+	{Assumption: history.NoFalseSuspicion, Applies: isAgents, Find: excuseSuspectedHolder, Covers: guardedKinds},
+	{Assumption: history.BoundedCrashes, Applies: isGuarded, Find: excuseDeadHolders, Covers: guardedKinds},
+	// Guards that wrongly take each other for dead do not hear of each other's tries.
+	{Assumption: history.NoFalseSuspicion, Applies: isGuarded, Find: excuseSuspectedHolder, Covers: trial.Kinds{history.Actions: {triedAgain}}},
+	// The survivors of a replicated stage wait for ever for a majority.
+	{Assumption: history.BoundedCrashes, Applies: isReplicated, Find: excuseDeadHolders, Covers: trial.Kinds{
+		history.Termination: {"lost agent", "stuck agent", leftBehind},
+		history.ExactlyOnce: {unsettled},
+	}},
+}
+
+func isGuarded(plan *history.Plan) bool    { return isAgents(plan) && recovers(plan) }
+func isReplicated(plan *history.Plan) bool { return isAgents(plan) && !recovers(plan) }
+
 // accused returns the briefcase that a finding is about, or nil. Ledgers that
 // disagree with their own runs are no protocol's doing, and have no excuse.
 func accused(t *trial.Trial, f history.Finding) (*agentIndex, *briefcase) {
-	if !isAgents(&t.Plan) || f.Agent == "" || len(f.Events) == 0 {
+	if f.Agent == "" || len(f.Events) == 0 {
 		return nil, nil
 	}
 	x := indexAgents(t)
 	b := x.briefcases[keyOf(x.event(f.Events[0]))]
-	if b == nil || f.Kind == repeatedAction ||
-		f.Check == history.ExactlyOnce && (f.Kind != "duplicated" || len(x.winners(b)) < 2) {
+	if b == nil || f.Check == history.ExactlyOnce && f.Kind != unsettled && len(x.winners(b)) < 2 {
 		return nil, nil
 	}
 	return x, b
@@ -28,6 +57,18 @@ func accused(t *trial.Trial, f history.Finding) (*agentIndex, *briefcase) {
 
 // stalled reports whether a finding is about something that failed to happen.
 func stalled(f history.Finding) bool { return f.Check == history.Termination || f.Kind == noRecovery }
+
+// settledAt returns when a finding about a step became certain. A recovery can prove
+// needless long after it began, when a run whose host had died takes effect after all.
+func (x *agentIndex) settledAt(b *briefcase, f history.Finding) time.Duration {
+	at := f.At
+	for _, r := range b.runs {
+		if r.succeeded != noEvent && x.failedAt(r) <= f.At {
+			at = max(at, x.time(r.succeeded))
+		}
+	}
+	return at
+}
 
 // withOutputs returns b and the briefcases that its runs led to.
 func withOutputs(b *briefcase) []*briefcase {
@@ -60,24 +101,32 @@ func excuseSuspectedHolder(t *trial.Trial, f history.Finding) *history.Excuse {
 		return nil
 	}
 	handlers, suspects := x.handlers(b), x.holders(b)
-	from, to := x.time(b.events[0]), f.At
+	from, to := x.time(b.events[0]), x.settledAt(b, f)
 	if stalled(f) {
 		// The step is also held up by a wrong idea of where it is to go next.
 		for _, next := range withOutputs(b) {
 			suspects |= x.holders(next)
 			to = max(to, x.time(next.events[len(next.events)-1]))
 		}
+		// A suspicion only makes copies, and passes guards by. To lose the agent, a holder must die too.
+		if period := x.Plan.Contract.Recovery; !x.anyDown(suspects, from-period, max(to, x.idleSince(b))+period) {
+			return nil
+		}
 	}
 	// Of several suspicions, the one that tells most is a recovering guard's of the host.
-	var recoverers, hosts history.NodeSet
+	// One that gives up on where a run has sent the agent does not learn that it got there.
+	var recoverers, hosts, onward history.NodeSet
 	for _, r := range b.runs {
+		for _, next := range r.outputs {
+			onward |= x.holders(next)
+		}
 		if r.recovery {
 			recoverers |= history.SetOf(r.node)
 		} else {
 			hosts |= history.SetOf(r.node)
 		}
 	}
-	for _, among := range [][2]history.NodeSet{{recoverers, hosts}, {recoverers, suspects}, {handlers, suspects}} {
+	for _, among := range [][2]history.NodeSet{{recoverers, hosts}, {recoverers, suspects}, {handlers, suspects}, {recoverers, onward}} {
 		if i := x.suspicionAmong(among[0], among[1], from, to); i != noEvent {
 			return t.SuspicionExcuse(i)
 		}
@@ -121,15 +170,28 @@ func (x *agentIndex) suspicionAmong(handlers, suspects history.NodeSet, from, to
 			retracted[e.Node] = history.AllNodes(history.MaxNodes)
 		case e.Kind == history.Trust && e.At < from:
 			retracted[e.Node] |= history.SetOf(e.Peer)
-		case e.Kind == history.Suspect && (suspects &^ retracted[e.Node]).Has(e.Peer) && x.stillFalse(e, from):
+		case e.Kind == history.Suspect && (suspects &^ retracted[e.Node]).Has(e.Peer) && x.stillFalse(i, from):
 			return i
 		}
 	}
 	return noEvent
 }
 
-// stillFalse reports whether a suspicion was false, and had not come true by a later time.
-func (x *agentIndex) stillFalse(e *history.Event, by time.Duration) bool {
-	l, _ := x.LifeAt(e.Peer, e.At)
-	return x.FalseSuspicion(e) && l.Down > by
+// stillFalse reports whether the suspicion Events[i] can excuse anything, and had not come true by a later time.
+func (x *agentIndex) stillFalse(i int, by time.Duration) bool {
+	l, _ := x.LifeAt(x.event(i).Peer, x.time(i))
+	return x.Excuses(i) && l.Down > by
+}
+
+// anyDown reports whether one of the nodes was down at some time between from and to.
+func (x *agentIndex) anyDown(nodes history.NodeSet, from, to time.Duration) bool {
+	for node := range nodes.All() {
+		lives := x.LivesOf(node)
+		for n, l := range lives {
+			if x.diedAt(node, l) <= to && (n == len(lives)-1 || lives[n+1].Up >= from) {
+				return true
+			}
+		}
+	}
+	return false
 }

@@ -1,6 +1,7 @@
 package agents_test
 
 import (
+	"strings"
 	"testing"
 	"time"
 
@@ -209,8 +210,104 @@ func TestTheExcuseIsTheSuspicionThatLedToTheRecovery(t *testing.T) {
 	s.opinion(history.Suspect, 3, 2)
 	s.opinion(history.Suspect, 2, 3)
 	forkSecondStep(s, b)
-	const want = "n3 suspected n2 at 0.15s while n2 was alive."
+	const want = "n3 suspected n2 at 0.15s while n2 was alive. No fault accounts for that, but a busy machine may."
 	if excuse := checkers.Judge(s.close(), checkers.Budget{}).Findings[0].Excuse; excuse == nil || excuse.Text != want {
 		t.Errorf("the excuse is %+v, want %q", excuse, want)
 	}
+}
+
+func TestAnExcuseCoversOnlyWhatFollowsFromIt(t *testing.T) {
+	held := func(s *agentStory, node history.ID) {
+		s.places[node].Held = []history.Held{{Agent: "a1", Step: 2, Role: "guard"}}
+	}
+	judgeAgentTales(t, true, []agentTale{
+		{"a suspicion loses no agent unless a holder dies", func(s *agentStory) {
+			b := s.second()
+			s.opinion(history.Suspect, 3, 2)
+			s.crash(s.act(2, b))
+		}, []string{"fail actions: no recovery", "fail termination: lost agent"}},
+		{"it leaves no guard behind", func(s *agentStory) {
+			b := s.second()
+			s.opinion(history.Suspect, 2, 3)
+			s.exit(s.act(2, b))
+			held(s, 3)
+		}, []string{"fail termination: left behind"}},
+		{"it holds up no agent for good", func(s *agentStory) {
+			s.second()
+			s.opinion(history.Suspect, 3, 2)
+			held(s, 3)
+		}, []string{"fail termination: stuck agent"}},
+		{"a dead host's briefcase gets through once its recovering guard has died too", func(s *agentStory) {
+			b := s.second()
+			late := s.finish(s.act(2, b), "move")
+			s.offer(late, 2, 4)
+			s.restart(2)
+			s.recover(3, b)
+			s.restart(3)
+			s.exit(s.act(4, late))
+		}, []string{"excused actions: needless recovery"}},
+	})
+}
+
+func TestAgentFailuresCountAgainstAStagesBound(t *testing.T) {
+	// crash has members of the second stage crash, as a fault makes them or by themselves.
+	crash := func(s *agentStory, b storyCase, injected bool, nodes ...history.ID) {
+		for _, node := range nodes {
+			if injected {
+				s.h.Windows = append(s.h.Windows, history.Window{Kind: history.AgentCrash, Nodes: history.SetOf(node), Asked: s.now, Ended: s.now})
+			}
+			s.say(history.MemberCrash, node, b, history.Event{Text: "replica"})
+		}
+	}
+	lost := func(verdict string) []string { return []string{verdict + " termination: lost agent"} }
+	judgeAgentTales(t, false, []agentTale{
+		{"two of three", func(s *agentStory) { crash(s, s.secondStage(), true, 2, 3) }, lost("excused")},
+		{"one of three", func(s *agentStory) { crash(s, s.secondStage(), true, 2) }, lost("fail")},
+		{"one, and the site of another", func(s *agentStory) { crash(s, s.secondStage(), true, 2); s.restart(3) }, lost("excused")},
+		{"one, and its own site", func(s *agentStory) { crash(s, s.secondStage(), true, 2); s.restart(2) }, lost("fail")},
+		{"two that no fault struck", func(s *agentStory) { crash(s, s.secondStage(), false, 2, 3) }, lost("fail")},
+		{"two, of which one came back", func(s *agentStory) {
+			b := s.secondStage()
+			crash(s, b, true, 2, 3)
+			s.say(history.AgentHold, 3, b, history.Event{Text: "replica"})
+		}, lost("fail")},
+		{"the survivor's work is never decided", func(s *agentStory) {
+			s.h.Plan.Contract.Promises[0].RestsOn = []history.Assumption{history.BoundedCrashes}
+			b := s.secondStage()
+			s.finish(s.act(2, b), "move")
+			crash(s, b, true, 3, 4)
+		}, append(lost("excused"), "excused exactly-once: unsettled")},
+		{"no crash makes a stage commit twice", func(s *agentStory) {
+			s.h.Plan.Contract.Promises[0].RestsOn = []history.Assumption{history.BoundedCrashes}
+			b := s.secondStage()
+			s.commit(s.act(2, b), "exit")
+			crash(s, b, true, 2, 3)
+			s.end(s.commit(s.act(4, b), "exit"))
+		}, []string{"fail exactly-once: duplicated"}},
+	})
+}
+
+func TestTheSummaryAdmitsEffectsOfAFailedRun(t *testing.T) {
+	s := newAgentStory(true)
+	b := s.second()
+	s.finish(s.act(2, b), "move")
+	s.restart(2)
+	s.exit(s.recover(3, b))
+	result := checkers.Judge(s.close(), checkers.Budget{})
+	if got := result.Checks[1]; got.Verdict != history.Passed || strings.Contains(got.Summary, "done once") || !strings.Contains(got.Summary, "step 2 of agent a1 took effect on {n2 n3}") {
+		t.Errorf("the check is %+v", got)
+	}
+}
+
+// A pad that knows no incarnation of the next host gives it up early if its clock is fast.
+func TestAFastClockShortensTheSilenceOfAStranger(t *testing.T) {
+	judgeAgentTales(t, true, []agentTale{{"the host has been up for less than a time-out", func(s *agentStory) {
+		s.h.Plan.Faults = []history.Fault{{Kind: history.Clock, Rate: 3}}
+		s.h.Windows = []history.Window{{Kind: history.Clock, Nodes: history.SetOf(3), Ended: time.Second}}
+		s.wait(300 * time.Millisecond)
+		s.add(history.Event{Kind: history.Suspect, Node: 3, Peer: 2, Prior: int64(time.Second)})
+		b := s.second()
+		s.act(2, b)
+		s.exit(s.recover(3, b))
+	}, []string{"excused actions: needless recovery"}}})
 }

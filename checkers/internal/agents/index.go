@@ -3,6 +3,7 @@ package agents
 import (
 	"fmt"
 	"slices"
+	"sort"
 	"time"
 
 	"github.com/shakedown-testbed/shakedown/checkers/internal/trial"
@@ -12,6 +13,9 @@ import (
 // noEvent stands in for the index of an event that did not happen.
 const noEvent = -1
 
+// usualEvents is about how many events there are of one briefcase.
+const usualEvents = 16
+
 // agentIndex arranges a history by agent, briefcase and run. All its lists are
 // in order of first appearance, and all its event fields index the history's Events.
 type agentIndex struct {
@@ -20,9 +24,14 @@ type agentIndex struct {
 	agents     []*traveller
 	named      map[string]*traveller
 	briefcases map[briefcaseKey]*briefcase
+	recent     [64]*briefcase // by a hash of the source
 	runs       map[int64]*agentRun
 	// liveness holds the events that say who was alive, or was thought to be.
 	liveness []int
+	// contents holds the events that say what was in a file, a briefcase or a vote. They
+	// are no part of an agent's journey, and so are in no briefcase's list.
+	contents []int
+	shown    *inspection // see places
 }
 
 // traveller is one agent.
@@ -68,7 +77,8 @@ func indexAgents(t *trial.Trial) *agentIndex { return trial.Index(t, newAgentInd
 func newAgentIndex(t *trial.Trial) *agentIndex {
 	x := &agentIndex{
 		Trial: t, recovers: recovers(&t.Plan),
-		named: map[string]*traveller{}, briefcases: map[briefcaseKey]*briefcase{}, runs: map[int64]*agentRun{},
+		named:      map[string]*traveller{},
+		briefcases: make(map[briefcaseKey]*briefcase, len(t.Events)/usualEvents), runs: make(map[int64]*agentRun, len(t.Events)/usualEvents),
 	}
 	for i := range t.Ops {
 		if op := &t.Ops[i]; op.F == history.Launch {
@@ -77,6 +87,8 @@ func newAgentIndex(t *trial.Trial) *agentIndex {
 	}
 	for i := range t.Events {
 		switch e := &t.Events[i]; {
+		case isContent(e.Kind):
+			x.contents = append(x.contents, i)
 		case e.Agent != "":
 			x.add(i, e)
 		case e.Kind == history.Up, e.Kind == history.Down, e.Kind == history.Suspect, e.Kind == history.Trust:
@@ -84,6 +96,15 @@ func newAgentIndex(t *trial.Trial) *agentIndex {
 		}
 	}
 	return x
+}
+
+func isContent(kind history.EventKind) bool {
+	switch kind {
+	case history.FileRead, history.FileChange, history.FilesDue, history.FilesCommit, history.AgentPack, history.AgentStore,
+		history.StepBacked, history.PledgeRestore:
+		return true
+	}
+	return false
 }
 
 func (x *agentIndex) agent(name string) *traveller {
@@ -98,15 +119,21 @@ func (x *agentIndex) agent(name string) *traveller {
 func keyOf(e *history.Event) briefcaseKey { return briefcaseKey{e.Agent, e.Index, int64(e.Hash)} }
 
 func (x *agentIndex) briefcase(key briefcaseKey) *briefcase {
+	// Events come in bursts about a few briefcases, and the map is slow with such a key.
+	slot := &x.recent[uint64(key.source)*0x9e3779b97f4a7c15>>58]
+	if b := *slot; b != nil && b.briefcaseKey == key {
+		return b
+	}
 	b := x.briefcases[key]
 	if b == nil {
-		b = &briefcase{briefcaseKey: key, counted: noEvent, rally: noEvent}
+		b = &briefcase{briefcaseKey: key, counted: noEvent, rally: noEvent, events: make([]int, 0, usualEvents)}
 		a := x.agent(key.agent)
 		x.briefcases[key], a.briefcases = b, append(a.briefcases, b)
 		if source := x.runs[key.source]; source != nil {
 			source.outputs = append(source.outputs, b)
 		}
 	}
+	*slot = b
 	return b
 }
 
@@ -218,9 +245,13 @@ func (x *agentIndex) diedAt(node history.ID, l trial.Life) time.Duration {
 	if l.Down == history.Forever {
 		return l.Down
 	}
-	for _, w := range x.Windows {
+	first := sort.Search(len(x.Windows), func(i int) bool { return x.Windows[i].Asked >= l.Up })
+	for _, w := range x.Windows[first:] {
+		if w.Asked > l.Down {
+			break
+		}
 		kills := w.Kind == history.Kill || w.Kind == history.KillAll
-		if kills && w.Nodes.Has(node) && l.Up <= w.Asked && w.Asked <= l.Down {
+		if kills && w.Nodes.Has(node) {
 			return w.Asked
 		}
 	}
@@ -230,34 +261,10 @@ func (x *agentIndex) diedAt(node history.ID, l trial.Life) time.Duration {
 // recorderDied returns when the process that recorded an event died, or history.Forever.
 func (x *agentIndex) recorderDied(i int) time.Duration {
 	e := x.event(i)
-	for _, l := range x.LivesOf(e.Node) {
-		if l.Up <= e.At && e.At <= l.Down {
-			return x.diedAt(e.Node, l)
-		}
+	lives := x.LivesOf(e.Node)
+	n := sort.Search(len(lives), func(n int) bool { return lives[n].Down >= e.At })
+	if n < len(lives) && lives[n].Up <= e.At {
+		return x.diedAt(e.Node, lives[n])
 	}
 	return history.Forever
-}
-
-// places returns what each node showed at the end, indexed by ID, and why the
-// run cannot be judged if any is missing.
-func (x *agentIndex) places() (places []history.Place, unknown string) {
-	places = make([]history.Place, x.Plan.Nodes+1)
-	missing := history.AllNodes(x.Plan.Nodes)
-	for i := range x.Ops {
-		op := &x.Ops[i]
-		if op.F != history.Inspect || op.Outcome != history.OK || !missing.Has(op.Node) {
-			continue
-		}
-		if place, ok := op.Result.AsPlace(); ok {
-			places[op.Node] = place
-			missing &^= history.SetOf(op.Node)
-		}
-	}
-	switch {
-	case !x.Complete:
-		unknown = trial.Unfinished
-	case missing != 0:
-		unknown = fmt.Sprintf("The places %v did not show their ledgers.", missing)
-	}
-	return places, unknown
 }

@@ -3,6 +3,7 @@ package agents
 import (
 	"fmt"
 	"slices"
+	"sort"
 	"time"
 
 	"github.com/shakedown-testbed/shakedown/checkers/internal/trial"
@@ -23,7 +24,7 @@ func checkStalls(t *trial.Trial) trial.Report {
 	lulls := findLulls(t.History, limit)
 	r := trial.Report{Summary: fmt.Sprintf("None waited over %v while a majority of its stage was well.", limit)}
 	for _, a := range x.agents {
-		for _, l := range lulls {
+		for _, l := range x.lullsOf(a, lulls) {
 			if f, found := x.stall(a, l, limit); found {
 				r.Findings = append(r.Findings, f)
 				break
@@ -38,6 +39,18 @@ func checkStalls(t *trial.Trial) trial.Report {
 type lull struct {
 	from, to time.Duration
 	well     history.NodeSet
+}
+
+// lullsOf returns the lulls, which are in order, between an agent's first event and its end.
+func (x *agentIndex) lullsOf(a *traveller, lulls []lull) []lull {
+	if len(a.briefcases) == 0 {
+		return nil
+	}
+	if end := x.endOf(a); end != noEvent {
+		lulls = lulls[:sort.Search(len(lulls), func(i int) bool { return lulls[i].from >= x.time(end) })]
+	}
+	began := x.time(a.briefcases[0].events[0])
+	return lulls[sort.Search(len(lulls), func(i int) bool { return lulls[i].to > began }):]
 }
 
 // findLulls returns the lulls that are longer than limit. Any change in the faults ends one.
@@ -58,23 +71,12 @@ func findLulls(h *history.History, limit time.Duration) []lull {
 	return lulls
 }
 
-// aftermath returns how long a fault may still be felt once it has ended: in
-// messages that are under way, in timers that were set by a slow clock, or in
-// an agent that its place has yet to bring back.
+// aftermath returns how long agents may still feel a fault once it has ended. A node that is back is back at once.
 func aftermath(h *history.History, w history.Window, limit time.Duration) time.Duration {
-	var f history.Fault
-	if w.Fault >= 0 && w.Fault < len(h.Plan.Faults) {
-		f = h.Plan.Faults[w.Fault]
+	if w.Kind == history.Kill || w.Kind == history.KillAll || w.Kind == history.Pause {
+		return 0
 	}
-	switch w.Kind {
-	case history.Delay:
-		return f.Amount + limit
-	case history.Clock:
-		return time.Duration(float64(limit) / min(1+f.Rate, 1))
-	case history.Loss, history.AgentCrash:
-		return limit
-	}
-	return 0
+	return trial.Aftermath(h, w, limit)
 }
 
 // wellGroups returns the running nodes of each side, at a time when no fault changed.

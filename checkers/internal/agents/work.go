@@ -19,7 +19,8 @@ type workAudit struct {
 // checkAgentWork is exactly-once for agents. What stands is read from the places'
 // own ledgers, not from what the protocol says that it committed.
 func checkAgentWork(t *trial.Trial) trial.Report {
-	audit := workAudit{agentIndex: indexAgents(t), entries: map[*agentRun]history.Work{}}
+	audit := workAudit{agentIndex: indexAgents(t)}
+	audit.entries = make(map[*agentRun]history.Work, len(audit.runs))
 	places, unknown := audit.places()
 	if unknown != "" {
 		return trial.Report{Unknown: unknown}
@@ -39,6 +40,9 @@ func checkAgentWork(t *trial.Trial) trial.Report {
 	}
 	r := trial.Report{Findings: audit.findings}
 	r.Summary = fmt.Sprintf("The places' ledgers show each of %s of %s done once.", trial.Count(steps, "step"), trial.Count(len(audit.agents), "agent"))
+	if leftovers := audit.leftovers(); leftovers != "" {
+		r.Summary = fmt.Sprintf("The places' ledgers show one finished run for each of %s of %s, but %s.", trial.Count(steps, "step"), trial.Count(len(audit.agents), "agent"), leftovers)
+	}
 	if steps == 0 && len(r.Findings) == 0 {
 		r.Unknown = "No agent completed a step."
 	}
@@ -104,6 +108,8 @@ func (w *workAudit) judgeRuns(a *traveller) {
 				w.report("unsettled", r, fmt.Sprintf("the work of %s was neither committed nor undone.", w.describe(r)))
 			case r.commit != noEvent && entry.State != history.Committed:
 				w.report("lost", r, fmt.Sprintf("%s committed at %s, but the ledger there does not show it.", w.describe(r), trial.At(w.time(r.commit))))
+			case r.recovery && w.stands(r) && !w.recovers:
+				w.report("wrong action", r, fmt.Sprintf("%s is committed in place of the regular action.", w.describe(r)))
 			case r.end != noEvent && w.stands(r):
 				w.judgeEffects(r, entry)
 			case w.stands(r) && w.recovers:
@@ -117,6 +123,9 @@ func (w *workAudit) judgeEffects(r *agentRun, entry history.Work) {
 	made, kept := int(w.event(r.end).Seq), len(entry.Effects)
 	if entry.State != history.Committed {
 		kept = 0
+	}
+	if kept == made {
+		return
 	}
 	text := fmt.Sprintf("%s had %s, but the ledger there shows %d.", w.describe(r), trial.Count(made, "effect"), kept)
 	switch {

@@ -14,6 +14,9 @@ func Availability(h *history.History) []history.Availability {
 		return nil
 	}
 	answers := make([][]time.Duration, h.Plan.Nodes) // when each node answered
+	for n := range answers {
+		answers[n] = make([]time.Duration, 0, len(h.Ops)/len(answers)*5/4)
+	}
 	for i := range h.Ops {
 		if op := &h.Ops[i]; trial.Answered(op) && op.F != history.Inspect && op.Node.IsNode() && op.Node.Number() <= len(answers) {
 			answers[op.Node-1] = insertNearEnd(answers[op.Node-1], op.Completed)

@@ -15,7 +15,7 @@ const busyRemedy = "raise the driver's `copies`, or lower --rate."
 func noteBrokenDriver(t *trial.Trial) string {
 	var first *history.Event
 	times := 0
-	for i := range t.Events {
+	for _, i := range t.Incidents() {
 		if e := &t.Events[i]; e.Kind == history.DriverBroke {
 			if times++; first == nil {
 				first = e
@@ -63,7 +63,7 @@ func warnWeakDriver(t *trial.Trial) history.Warning {
 func driverAtFault(t *trial.Trial, from, to time.Duration) string {
 	var last *history.Event
 	times := 0
-	for i := range t.Events {
+	for _, i := range t.Incidents() {
 		if e := &t.Events[i]; e.Kind == history.DriverBroke && from <= e.At && e.At <= to {
 			last, times = e, times+1
 		}

@@ -24,7 +24,7 @@ type reign struct {
 // findReigns begins with the one at time zero: who led while the cluster formed is no failover.
 func findReigns(t *trial.Trial) []reign {
 	var reigns []reign
-	for i := range t.Events {
+	for _, i := range t.Incidents() {
 		switch e := &t.Events[i]; {
 		case e.Kind != history.Lead:
 		case e.At < 0:

@@ -20,6 +20,6 @@ var Family = trial.Family{
 	Notes: []func(*trial.Trial) string{noteBrokenDriver, noteMissedFaults, noteUnjudged},
 	Warnings: []func(*trial.Trial) history.Warning{
 		warnBrokenDriver, warnBusyDriver, warnWeakDriver, warnNoSafety, warnUnjudged, warnUselessFunction, warnCalmFailures,
-		warnNoRecovery, warnNoFailover, warnFewRestarts, warnOneSidedPauses, warnMissedFaults, warnFewUpdates,
+		warnStalls, warnNoRecovery, warnNoFailover, warnFewRestarts, warnOneSidedPauses, warnMissedFaults, warnFewUpdates,
 	},
 }

@@ -51,6 +51,10 @@ func compareCopies(t *trial.Trial, phase history.Phase, reads map[string][]int) 
 		keys[key] = true
 	}
 	for n, i := range inspections {
+		if n > 0 && t.Ops[i].Result.Equal(t.Ops[inspections[0]].Result) {
+			states[n] = states[0]
+			continue
+		}
 		var ok bool
 		if states[n], ok = replicaState(t.Ops[i].Result); !ok {
 			return trial.Report{Unknown: fmt.Sprintf("%v's state is not a list of [key value] pairs: %s.", t.Ops[i].Node, trial.Brief(t.Ops[i].Result))}, inspected

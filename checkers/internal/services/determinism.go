@@ -11,7 +11,6 @@ import (
 // with the same operation, place in the order and state, and different effects.
 type forking struct {
 	first, second int
-	key           string
 }
 
 // excuseNondeterminism excuses a finding about a key on which the service had
@@ -21,9 +20,9 @@ func excuseNondeterminism(t *trial.Trial, f history.Finding) *history.Excuse {
 		return nil
 	}
 	var latest *forking
-	forks := trial.Index(t, nondeterminism)
+	forks := trial.Index(t, nondeterminism)[f.Key]
 	for i, fork := range forks {
-		if fork.key == f.Key && t.Events[fork.second].At <= f.At {
+		if t.Events[fork.second].At <= f.At {
 			latest = &forks[i]
 		}
 	}
@@ -38,13 +37,14 @@ func excuseNondeterminism(t *trial.Trial, f history.Finding) *history.Excuse {
 	}
 }
 
-func nondeterminism(t *trial.Trial) []forking {
+// nondeterminism returns the forkings on each key.
+func nondeterminism(t *trial.Trial) map[string][]forking {
 	type execution struct {
 		op           int
 		index, state int64
 	}
 	first := map[execution]int{}
-	var forks []forking
+	forks := map[string][]forking{}
 	for i := range t.Events {
 		e := &t.Events[i]
 		if e.Kind != history.Execute {
@@ -54,7 +54,8 @@ func nondeterminism(t *trial.Trial) []forking {
 		if other, seen := first[run]; !seen {
 			first[run] = i
 		} else if run.op >= 0 && t.Events[other].Hash != e.Hash {
-			forks = append(forks, forking{other, i, t.Ops[run.op].Key})
+			key := t.Ops[run.op].Key
+			forks[key] = append(forks[key], forking{other, i})
 		}
 	}
 	return forks

@@ -30,6 +30,32 @@ func TestAFalseSuspicionExcusesOnlyItsFork(t *testing.T) {
 		{"a false suspicion that forked nothing", "fail lost", func(s *story) {
 			s.During(servicetest.N1Apart, func() { s.Suspect(2, 1); s.View(2, 1, 2, 3); loseOne(s, 2, 2, 3) })
 		}},
+		{"a fork on a suspicion with no grounds", "fail lost", func(s *story) {
+			s.Suspect(1, 2)
+			s.Suspect(2, 1)
+			s.During(servicetest.N1Apart, func() { s.ForkAround(s.BothSidesCommit) })
+		}},
+		{"the same on a real machine", "excused lost", func(s *story) {
+			s.History.Plan.Backend = history.Docker
+			s.Suspect(1, 2)
+			s.Suspect(2, 1)
+			s.ForkAround(s.BothSidesCommit)
+		}},
+		{"no fork makes one branch apply an append twice", "fail duplicated", func(s *story) {
+			falseFork(s, func() { s.Append(2, 2, 3); s.Ledger = append(s.Ledger, history.Int(2)) })
+		}},
+		{"a view that died with its one member is taken up across a split", "excused lost", func(s *story) {
+			s.View(2, 1, 1)
+			s.Down(1)
+			s.View(3, 1, 2, 3)
+			s.Up(1)
+			s.During(servicetest.N1Apart, func() { s.Suspect(1, 2); s.View(4, 2, 1); s.BothSidesCommit() })
+		}},
+		{"a fork with no suspicion, and a false one later", "fail lost", func(s *story) {
+			s.View(2, 1, 1)
+			s.View(3, 1, 2, 3)
+			s.During(servicetest.N1Apart, func() { s.Suspect(1, 2); s.View(4, 2, 1); s.BothSidesCommit() })
+		}},
 		{"a fork with no suspicion", "fail lost", func(s *story) { s.During(servicetest.N1Apart, func() { s.ForkAround(s.BothSidesCommit) }) }},
 		{"a fork after a true suspicion", "fail lost", func(s *story) {
 			s.Down(1)
@@ -52,7 +78,7 @@ func TestNondeterminismExcusesOnlyItsKey(t *testing.T) {
 	ranTwice := func(key string, state int64, effect uint64) func(*story) {
 		return func(s *story) {
 			op := s.End(s.AskAppend(1, 2), history.Info)
-			op.Key = key
+			op.Key, s.History.Plan.Model = key, history.LotteryModel
 			s.Say(1, history.Event{Kind: history.Execute, Index: 2, Client: op.Client, Seq: 1})
 			s.Say(2, history.Event{Kind: history.Execute, Index: 2, Client: op.Client, Seq: 1, Prior: state, Hash: effect})
 			s.Copies = map[history.ID]history.Value{2: *ints(1, 9)}
@@ -60,6 +86,10 @@ func TestNondeterminismExcusesOnlyItsKey(t *testing.T) {
 	}
 	servicetest.Judge(t, history.Promise{Check: history.Converged, RestsOn: []history.Assumption{history.Deterministic}}, []servicetest.Tale{
 		{"two effects from one state", "excused diverged", ranTwice("k", 0, 1)},
+		{"the same in a ledger, which leaves no choice", "fail diverged", func(s *story) {
+			ranTwice("k", 0, 1)(s)
+			s.History.Plan.Model = history.LedgerModel
+		}},
 		{"the same on another key", "fail diverged", ranTwice("other", 0, 1)},
 		{"two effects from two states", "fail diverged", ranTwice("k", 1, 1)},
 		{"one effect", "fail diverged", ranTwice("k", 0, 0)},

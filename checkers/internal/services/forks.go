@@ -66,7 +66,35 @@ func excuseFork(t *trial.Trial, f history.Finding) *history.Excuse {
 			}
 		}
 	}
+	if cause := tree.doubledUpdate(t, f); cause >= 0 {
+		return t.SuspicionExcuse(cause)
+	}
 	return nil
+}
+
+// doubledUpdate returns the cause of a fork in which an earlier update of a
+// finding's key was committed in two different ways, or -1. Its client has one
+// branch's answer and the key the other's effect, which later operations trip over.
+func (tree *viewTree) doubledUpdate(t *trial.Trial, f history.Finding) int {
+	if f.Check != history.Linearizable {
+		return -1
+	}
+	first := map[int]*history.Event{}
+	for i := 0; i < len(t.Events) && t.Events[i].At <= f.At; i++ {
+		e := &t.Events[i]
+		if e.Kind != history.Commit {
+			continue
+		}
+		op, cause := t.OpOf(e), tree.causeAt(e.Node, e.At, e.At)
+		switch other := first[op]; {
+		case op < 0 || cause < 0 || t.Ops[op].Key != f.Key || !trial.Changes(&t.Ops[op].Call):
+		case other == nil:
+			first[op] = e
+		case other.Index != e.Index || other.Hash != e.Hash:
+			return cause
+		}
+	}
+	return -1
 }
 
 // causeAt returns the false suspicion behind a forked view that the node was
@@ -132,6 +160,9 @@ func (tree *viewTree) add(i int, e *history.Event) *view {
 func markFork(t *trial.Trial, parent, first, second *view) {
 	a, b := first.descendants(nil), second.descendants(nil)
 	cause := causeOfFork(t, parent, slices.Concat(a, b), second)
+	if revived := revival(t, a, second); cause < 0 && revived != nil {
+		cause, second = causeOfFork(t, parent, slices.Concat(a, b), revived), revived
+	}
 	if cause < 0 {
 		return
 	}
@@ -150,6 +181,20 @@ func markFork(t *trial.Trial, parent, first, second *view) {
 	}
 }
 
+// revival returns the view that took up a branch which all had left, as by dying,
+// before its rival began; or nil. Only then did the group fork.
+func revival(t *trial.Trial, branch []*view, rival *view) (revived *view) {
+	for _, v := range branch {
+		switch {
+		case v.event < rival.event && v.until > t.Events[rival.event].At:
+			return nil
+		case v.event > rival.event && (revived == nil || v.event < revived.event):
+			revived = v
+		}
+	}
+	return revived
+}
+
 // causeOfFork returns a false suspicion that made a member of some view on the
 // branches drop a member of the view before it, by the time of the fork; or -1.
 func causeOfFork(t *trial.Trial, parent *view, branches []*view, second *view) int {
@@ -160,7 +205,7 @@ func causeOfFork(t *trial.Trial, parent *view, branches []*view, second *view) i
 		if e.At < since && cause >= 0 {
 			break
 		}
-		if e.Kind != history.Suspect || !t.FalseSuspicion(e) {
+		if e.Kind != history.Suspect || !t.Excuses(i) {
 			continue
 		}
 		dropped := slices.ContainsFunc(branches, func(v *view) bool {

@@ -27,7 +27,7 @@ func checkLinearizable(t *trial.Trial) trial.Report {
 			continue
 		}
 		// What a node answered is for the model to judge. Only the call must make sense.
-		op = ops.Op(int32(i))
+		ops.fill(&op, int32(i))
 		op.Result = history.Value{}
 		if err := model.Accepts(&op); err != nil {
 			return trial.Report{Unknown: fmt.Sprintf("There is no judging %s: %v.", trial.NameOp(&ops[i]), err)}
@@ -60,12 +60,16 @@ func checkLinearizable(t *trial.Trial) trial.Report {
 // runOps shows the operations of a run to the models.
 type runOps []history.Op
 
-func (ops runOps) Op(i int32) models.Op {
+func (ops runOps) Op(i int32) (op models.Op) {
+	ops.fill(&op, i)
+	return op
+}
+
+func (ops runOps) fill(to *models.Op, i int32) {
 	op := &ops[i]
-	return models.Op{
-		F: op.F, Arg: op.Arg, Result: op.Result, Outcome: op.Outcome, Call: int64(op.Invoked), Return: int64(max(op.Invoked, op.Completed)),
-		Mismatch: op.Outcome == history.Fail && op.F == history.CAS && op.Error == history.Mismatch,
-	}
+	to.F, to.Arg, to.Result, to.Outcome = op.F, op.Arg, op.Result, op.Outcome
+	to.Call, to.Return = int64(op.Invoked), int64(max(op.Invoked, op.Completed))
+	to.Mismatch = op.Outcome == history.Fail && op.F == history.CAS && op.Error == history.Mismatch
 }
 
 func (ops runOps) Process(i int32) int32 { return int32(ops[i].Client.Number()) }

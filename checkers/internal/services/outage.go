@@ -11,7 +11,7 @@ import (
 // down at once than its crash bound allows. It excuses progress, never safety,
 // and not a service that had answered again since.
 func excuseOutage(t *trial.Trial, f history.Finding) *history.Excuse {
-	if f.Agent != "" || f.Check != history.Termination || !trial.IsService(&t.Plan) {
+	if f.Agent != "" || f.Check != history.Termination {
 		return nil
 	}
 	var down history.NodeSet

@@ -17,13 +17,11 @@ var Family = trial.Family{
 		{Check: history.Linearizable, Applies: trial.IsService, Run: checkLinearizable},
 		{Check: history.ExactlyOnce, Applies: trial.IsLedger, Run: checkLedger},
 		{Check: history.AgreedOrder, Run: checkAgreedOrder},
+		{Check: history.AgreedOrder, Run: checkDisks},
+		{Check: history.Termination, Applies: masksCrashes, Run: checkServing},
 		{Check: history.Converged, Run: checkConverged},
 		{Check: history.PartitionSafety, Applies: trial.IsService, Run: checkSplits},
 	},
-	Excusers: []trial.Excuser{
-		{Assumption: history.NoFalseSuspicion, Find: excuseFork},
-		{Assumption: history.Deterministic, Find: excuseNondeterminism},
-		{Assumption: history.BoundedCrashes, Find: excuseOutage},
-	},
-	Notes: []func(*trial.Trial) string{noteLateReplica},
+	Excusers: excusers,
+	Notes:    []func(*trial.Trial) string{noteLateReplica},
 }

@@ -56,8 +56,9 @@ func (s *Story) Down(nodes ...history.ID) {
 	}
 }
 
-// Suspect has a node suspect its peer's latest incarnation.
+// Suspect has a node suspect its peer's latest incarnation, after a second of silence.
 func (s *Story) Suspect(node, peer history.ID) {
+	s.Wait(time.Second)
 	s.Say(node, history.Event{Kind: history.Suspect, Peer: peer, Index: s.lives[peer], Prior: int64(time.Second)})
 }
 

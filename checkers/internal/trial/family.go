@@ -38,11 +38,17 @@ type Report struct {
 const Unfinished = "The run ended before its final reads."
 
 // Excuser looks for a breach of its assumption that touched the very thing a
-// finding is about. It is asked only if the promise rests on that assumption.
+// finding is about. It is asked only if the promise rests on that assumption,
+// and only of the kinds of finding that can follow from the breach.
 type Excuser struct {
 	Assumption history.Assumption
+	Applies    func(*history.Plan) bool
+	Covers     Kinds
 	Find       func(*Trial, history.Finding) *history.Excuse // Judge fills in Assumption
 }
+
+// Kinds lists kinds of finding by their check.
+type Kinds map[string][]string
 
 // Promises reports whether a plan's contract has a promise.
 func Promises(plan *history.Plan, check string) bool {

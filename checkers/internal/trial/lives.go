@@ -1,7 +1,6 @@
 package trial
 
 import (
-	"fmt"
 	"time"
 
 	"github.com/shakedown-testbed/shakedown/history"
@@ -13,11 +12,27 @@ type Life struct {
 	Incarnation int64         // as announced by a Boot event, or zero
 }
 
+// Incidents returns the indexes of the events that say how nodes fared, in order: Up, Down,
+// Boot, Crash, Livelock, Suspect, Trust, Lead and DriverBroke. They are few among the rest.
+func (t *Trial) Incidents() []int {
+	if t.incidents == nil {
+		t.incidents = make([]int, 0, 256)
+		for i := range t.Events {
+			switch t.Events[i].Kind {
+			case history.Up, history.Down, history.Boot, history.Crash, history.Livelock,
+				history.Suspect, history.Trust, history.Lead, history.DriverBroke:
+				t.incidents = append(t.incidents, i)
+			}
+		}
+	}
+	return t.incidents
+}
+
 // LivesOf returns a node's lives in order.
 func (t *Trial) LivesOf(node history.ID) []Life {
 	if t.lives == nil {
 		t.lives = make([][]Life, history.MaxNodes+1)
-		for i := range t.Events {
+		for _, i := range t.Incidents() {
 			e := &t.Events[i]
 			if !e.Node.IsNode() || e.Node > history.MaxNodes {
 				continue
@@ -48,27 +63,4 @@ func (t *Trial) LifeAt(node history.ID, when time.Duration) (Life, bool) {
 		}
 	}
 	return Life{}, false
-}
-
-// FalseSuspicion reports whether e is a suspicion of an incarnation that was alive.
-func (t *Trial) FalseSuspicion(e *history.Event) bool {
-	if e.Kind != history.Suspect {
-		return false
-	}
-	l, up := t.LifeAt(e.Peer, e.At)
-	if e.Index != 0 {
-		return up && l.Incarnation == e.Index
-	}
-	// It had heard of no incarnation, so it is wrong only about a peer that
-	// was up all through the silence.
-	return up && l.Up <= e.At-time.Duration(e.Prior)
-}
-
-// SuspicionExcuse words the false suspicion Events[i] as an excuse.
-func (t *Trial) SuspicionExcuse(i int) *history.Excuse {
-	e := &t.Events[i]
-	return &history.Excuse{
-		At: e.At, Events: []int{i},
-		Text: fmt.Sprintf("%v suspected %v at %s while %v was alive.", e.Node, e.Peer, At(e.At), e.Peer),
-	}
 }

@@ -7,30 +7,51 @@ import (
 	"github.com/shakedown-testbed/shakedown/history"
 )
 
-// opIndex finds an operation by its client and sequence number.
+// opIndex lists each client's operations in order. A client numbers them from 1
+// without gaps, so Seq is the place in the list.
 type opIndex struct {
-	// byClient lists each client's operations in order. A client numbers them
-	// from 1 without gaps, so Seq is the place in the list.
-	byClient map[history.ID][]int
-	// Events about one operation come in bursts, so remember the last client.
-	lastClient history.ID
-	lastOps    []int
+	// Clients count from 1 too, so most lists lie in ops, client n's from starts[n] to starts[n+1].
+	ops, starts []int
+	others      map[history.ID][]int
+}
+
+func newOpIndex(ops []history.Op, clients int) *opIndex {
+	x := &opIndex{ops: make([]int, len(ops)), starts: make([]int, clients+3), others: map[history.ID][]int{}}
+	for i := range ops {
+		if id := ops[i].Client; x.dense(id) {
+			x.starts[id.Number()]++
+		} else {
+			x.others[id] = append(x.others[id], i)
+		}
+	}
+	for n := 1; n < len(x.starts); n++ {
+		x.starts[n] += x.starts[n-1]
+	}
+	// Each start is at the end of its list, and moves back as that is filled.
+	for i := len(ops) - 1; i >= 0; i-- {
+		if id := ops[i].Client; x.dense(id) {
+			x.starts[id.Number()]--
+			x.ops[x.starts[id.Number()]] = i
+		}
+	}
+	return x
+}
+
+func (x *opIndex) dense(id history.ID) bool { return id < 0 && -int(id) < len(x.starts)-1 }
+
+func (x *opIndex) of(id history.ID) []int {
+	if x.dense(id) {
+		return x.ops[x.starts[id.Number()]:x.starts[id.Number()+1]]
+	}
+	return x.others[id]
 }
 
 // OpOf returns the index of the operation that an event is about, or -1.
 func (t *Trial) OpOf(e *history.Event) int {
 	if t.requests == nil {
-		t.requests = &opIndex{byClient: map[history.ID][]int{}}
-		for i := range t.Ops {
-			client := t.Ops[i].Client
-			t.requests.byClient[client] = append(t.requests.byClient[client], i)
-		}
+		t.requests = newOpIndex(t.Ops, len(t.Plan.Clients))
 	}
-	index := t.requests
-	if e.Client != index.lastClient {
-		index.lastClient, index.lastOps = e.Client, index.byClient[e.Client]
-	}
-	ops := index.lastOps
+	ops := t.requests.of(e.Client)
 	if e.Seq >= 1 && int(e.Seq) <= len(ops) && t.Ops[ops[e.Seq-1]].Seq == e.Seq {
 		return ops[e.Seq-1]
 	}

@@ -17,9 +17,10 @@ type Trial struct {
 	*history.History
 	Budget Budget
 
-	lives    [][]Life             // see LivesOf
-	requests *opIndex             // see OpOf
-	indexes  map[reflect.Type]any // see Index
+	incidents []int                // see Incidents
+	lives     [][]Life             // see LivesOf
+	requests  *opIndex             // see OpOf
+	indexes   map[reflect.Type]any // see Index
 }
 
 // Budget is checkers.Budget, with its defaults filled in.

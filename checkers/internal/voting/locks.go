@@ -76,6 +76,8 @@ func checkLockLists(t *trial.Trial) trial.Report {
 
 func replayLocks(t *trial.Trial) *lockLists {
 	l := &lockLists{Trial: t, agents: map[string]*contender{}}
+	var alive []*contender // at the last Down, of the agents that were known then
+	known := 0
 	for i := range t.Events {
 		e := &t.Events[i]
 		if !e.Node.IsNode() || e.Node > history.MaxNodes {
@@ -96,8 +98,10 @@ func replayLocks(t *trial.Trial) *lockLists {
 		case history.ActionCrash:
 			l.follow(i).dead = true
 		case history.Down:
-			for _, a := range l.order {
-				if a.host == e.Node && !a.ended && !a.dead {
+			over := func(a *contender) bool { return a.ended || a.dead }
+			alive, known = slices.DeleteFunc(append(alive, l.order[known:]...), over), len(l.order)
+			for _, a := range alive {
+				if a.host == e.Node {
 					a.dead, a.last = true, i
 				}
 			}

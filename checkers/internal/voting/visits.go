@@ -16,15 +16,16 @@ func checkVisits(t *trial.Trial) trial.Report {
 		faulted bool // it has had its finding
 	}
 	var r trial.Report
-	trips := map[string]trip{}
+	x := trial.Index(t, findTravels)
+	trips := make([]trip, x.agents)
 	least, fewest, most := quorum(&t.Plan), t.Plan.Nodes, 0
 	wins := 0
-	for i := range t.Events {
-		e := &t.Events[i]
+	for _, step := range x.steps {
+		i, e := int(step.event), &t.Events[step.event]
 		if e.Kind != history.LockQueue && e.Kind != history.LockWon {
 			continue
 		}
-		so := trips[e.Agent]
+		so := &trips[step.agent]
 		var kind, text string
 		switch visits := so.servers.Len(); {
 		case e.Kind == history.LockQueue && so.servers.Has(e.Node):
@@ -43,7 +44,6 @@ func checkVisits(t *trial.Trial) trial.Report {
 				Kind: kind, Subject: "agent " + e.Agent, Agent: e.Agent, Text: text, At: e.At, Events: []int{i}, Nodes: so.servers,
 			})
 		}
-		trips[e.Agent] = so
 	}
 	visited := fmt.Sprint(fewest)
 	if most > fewest {
@@ -52,6 +52,33 @@ func checkVisits(t *trial.Trial) trial.Report {
 	r.Summary = fmt.Sprintf("The lock was won %s, after visits to %s of the %s.", trial.Count(wins, "time"), visited, trial.Count(t.Plan.Nodes, "server"))
 	if wins == 0 && len(r.Findings) == 0 {
 		r.Unknown = "No agent won the lock."
+	}
+	return r
+}
+
+// checkDoubles finds an agent that left a copy behind: it acted on a server
+// from which it had already moved on. An agent may be lost, but never doubled.
+func checkDoubles(t *trial.Trial) trial.Report {
+	var r trial.Report
+	x := trial.Index(t, findTravels)
+	left := make([]history.NodeSet, x.agents)
+	for _, step := range x.steps {
+		i := int(step.event)
+		switch e := &t.Events[i]; e.Kind {
+		case history.LockQueue: // a second visit is for checkVisits to report
+			left[step.agent] &^= history.SetOf(e.Node)
+		case history.AgentMove, history.LockSkip, history.LockWon:
+			if left[step.agent].Has(e.Node) {
+				r.Findings = append(r.Findings, history.Finding{
+					Kind: "doubled agent", Subject: "agent " + e.Agent, Agent: e.Agent, At: e.At, Events: []int{i}, Nodes: history.SetOf(e.Node),
+					Text: fmt.Sprintf("%s had moved on from %v, but a copy of it was still at work there at %s.", e.Agent, e.Node, trial.At(e.At)),
+				})
+				return r
+			}
+			if e.Kind == history.AgentMove {
+				left[step.agent] |= history.SetOf(e.Node)
+			}
+		}
 	}
 	return r
 }

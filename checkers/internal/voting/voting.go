@@ -16,6 +16,7 @@ var Family = trial.Family{
 	Parts: []trial.Part{
 		{Check: history.OneWinner, Run: checkOneWinner},
 		{Check: history.Visits, Run: checkVisits},
+		{Check: history.Visits, Run: checkDoubles},
 		{Check: history.AgreedOrder, Applies: isVoting, Run: checkReplies},
 		{Check: history.Termination, Applies: isVoting, Run: checkLockLists},
 		{Check: history.PartitionSafety, Applies: isVoting, Run: checkMinorityCopies},

@@ -113,6 +113,10 @@ func TestVisits(t *testing.T) {
 			s.h.Plan.Nodes = 4
 			s.win(s.tour("a", 1, 2), 1)
 		}},
+		{"a copy stays behind and wins", "doubled agent", "moved on from n3", func(s *votingStory) {
+			s.leave(s.winner("a", 1), 4)
+			s.say(3, history.Event{Kind: history.LockWon, Agent: "a", Prior: 2})
+		}},
 		{"too many", "repeated visit", "came to n1 a second time", func(s *votingStory) { s.win(s.tour("a", 1, 2, 3, 4, 5, 1), 1) }},
 	})
 }
