@@ -19,12 +19,16 @@ import (
 // The catalog: the only place that names the built-in protocols and workloads.
 var (
 	builtinSystems = sync.OnceValue(func() []nodes.System {
-		return slices.Concat(
+		systems := slices.Concat(
 			psr.Systems(),
 			nap.Systems(itinerant.Actions()),
 			stage.Systems(itinerant.Actions()),
 			marp.Systems(),
 		)
+		for i := range systems {
+			systems[i].Marks = withDiskMarks(systems[i].Marks)
+		}
+		return systems
 	})
 	builtinWorkloads = sync.OnceValue(func() []workloads.Workload {
 		return append([]workloads.Workload{workloads.Register(), workloads.Ledger(), workloads.Lottery()}, itinerant.Workloads()...)
@@ -50,36 +54,43 @@ func Workloads() []workloads.Workload {
 	return all
 }
 
-func subjects() []Subject {
-	var all []Subject
+func subjects() []Subject { return slices.Concat(builtinSubjects(), registered()) }
+
+var builtinSubjects = sync.OnceValue(func() (all []Subject) {
 	for _, system := range builtinSystems() {
 		all = append(all, Subject{System: system})
 	}
 	for _, file := range sysfile.Builtins() {
 		all = append(all, Subject{System: file.System})
 	}
-	return append(all, registered()...)
-}
+	return all
+})
 
 // findSubject finds a system by name. A Go test's own subject, if there is one, is in no catalog.
 func findSubject(name string, own *Subject) (Subject, error) {
 	if own != nil {
 		return *own, nil
 	}
+	for _, some := range [][]Subject{builtinSubjects(), registered()} {
+		for i := range some {
+			if strings.EqualFold(some[i].System.Name, name) {
+				return some[i], nil
+			}
+		}
+	}
 	var names []string
 	for _, s := range subjects() {
-		if strings.EqualFold(s.System.Name, name) {
-			return s, nil
-		}
 		names = append(names, s.System.Name)
 	}
 	return Subject{}, fmt.Errorf("unknown system %q: choose from %s", name, strings.Join(names, ", "))
 }
 
 func (s Subject) workload(name string) (workloads.Workload, error) {
-	for _, workload := range slices.Concat(s.Workloads, builtinWorkloads()) {
-		if strings.EqualFold(workload.Name, name) && slices.Contains(s.System.Workloads, workload.Name) {
-			return workload, nil
+	for _, some := range [][]workloads.Workload{s.Workloads, builtinWorkloads()} {
+		for _, workload := range some {
+			if strings.EqualFold(workload.Name, name) && slices.Contains(s.System.Workloads, workload.Name) {
+				return workload, nil
+			}
 		}
 	}
 	return workloads.Workload{}, fmt.Errorf("%s has no workload %q: choose from %s", s.System.Name, name, strings.Join(s.System.Workloads, ", "))

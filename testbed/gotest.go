@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"os"
 	"regexp"
-	"strconv"
 	"strings"
 	"testing"
 	"time"
@@ -28,7 +27,8 @@ const (
 
 // Test hunts a system of your own in the simulator, over so many seeds from
 // spec.Seed on, or from 1. The subject need not be registered, and spec.System
-// is not used.
+// is not used. With spec.Explore, the seeds are the runs of a Search: they are
+// short, so give some thousands.
 //
 // The test fails at the first broken promise, with the finding in its smallest
 // form and the command that repeats it. It also fails if a node does not keep to
@@ -80,7 +80,11 @@ func Test(t testing.TB, subject Subject, spec Spec, seeds int) {
 	for _, warning := range summary.Warnings {
 		t.Logf("warning: %s", warning)
 	}
-	switch v := summary.Verdicts; {
+	switch v := summary.counted(); {
+	case failure != nil && spec.Explore: // the same search comes to it again
+		plan := &failure.Run.History.Plan
+		plan.Program, plan.Repeat = testCommand(t.Name(), fmt.Sprintf("%d..%d", span.First, span.First+int64(failure.After)-1))
+		t.Fatal(explain(t.Context(), failure, settings))
 	case failure != nil:
 		t.Fatal(explain(t.Context(), failure, settings))
 	case float64(v.Unknown) > maxUnjudged*float64(summary.Seeds):
@@ -132,7 +136,10 @@ func firstCrash(h *history.History) string {
 func explain(ctx context.Context, g *Group, settings Settings) string {
 	plan := &g.Run.History.Plan
 	var text strings.Builder
-	fmt.Fprintf(&text, "FAIL  %s (%s), with seed %d\n", g.Check, g.Kind, g.Seed)
+	if fmt.Fprintf(&text, "FAIL  %s (%s), with seed %d", g.Check, g.Kind, g.Seed); g.After > 0 {
+		fmt.Fprintf(&text, ", in run %d of the search, on %d nodes under the workload %s%s", g.After, plan.Nodes, plan.Workload, optionsText(plan))
+	}
+	text.WriteString("\n")
 	shrunk, err := Shrink(ctx, g.Run, Goal{Check: g.Check, Kind: g.Kind, Verdict: g.Verdict, For: testShrinkTime}, settings)
 	if errors.Is(err, ErrNotReproduced) && plan.Backend == history.Sim {
 		err = unrepeatable(plan, fmt.Sprintf("seed %d broke %s once, and not again", g.Seed, g.Check))
@@ -159,8 +166,8 @@ func explain(ctx context.Context, g *Group, settings Settings) string {
 	return text.String() + "Repeat: " + shell.Command(plan.Program, plan.Repeat)
 }
 
-// testCommand returns the program and the arguments that run one seed of a Go test.
-func testCommand(name string, seed int64) (string, []string) {
+// testCommand returns the program and the arguments that run some seeds of a Go test.
+func testCommand(name, seeds string) (string, []string) {
 	pattern := "^" + strings.ReplaceAll(regexp.QuoteMeta(name), "/", "$/^") + "$"
-	return "env", []string{seedsVariable + "=" + strconv.FormatInt(seed, 10), "go", "test", "-run", pattern}
+	return "env", []string{seedsVariable + "=" + seeds, "go", "test", "-run", pattern}
 }

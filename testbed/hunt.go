@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/shakedown-testbed/shakedown/history"
+	"github.com/shakedown-testbed/shakedown/internal/backends/sim"
 	"github.com/shakedown-testbed/shakedown/store"
 )
 
@@ -19,11 +20,20 @@ const maxErrorsInARow = 3
 // Hunt runs a spec with each of the seeds, and stores one run for each group of
 // alike findings. If ctx ends, or runs keep failing to start, it returns the
 // summary so far with the error.
+//
+// If the spec says Explore, it makes the Search of the first seed, with as many runs as there are seeds.
 func Hunt(ctx context.Context, spec Spec, seeds Seeds, settings Settings) (*Summary, error) {
 	if seeds.First < 0 || seeds.Last < seeds.First || seeds.Last > MaxSeed {
 		return nil, fmt.Errorf("the seeds are %d..%d: give the lower first, both from 0 to %d", seeds.First, seeds.Last, MaxSeed)
 	}
 	spec.Seed, seeds.Step = seeds.First, min(max(seeds.Step, 1), MaxSeed)
+	if spec.Explore {
+		search, err := NewSearch(spec)
+		if err != nil {
+			return nil, err
+		}
+		return search.Run(ctx, seeds, settings)
+	}
 	plan, err := NewPlan(spec)
 	if err != nil {
 		return nil, err
@@ -59,7 +69,13 @@ func newSummary(plan *history.Plan, own *Subject) *Summary {
 func (s *Summary) keep(settings Settings) error {
 	s.sortFindings()
 	for _, g := range s.Findings {
-		if err := settings.save(g.Run); err != nil {
+		var err error
+		if g.Written && g.Run.File == "" {
+			_, _, err = settings.saveWithSchedule(g.Run, history.Finding{Verdict: g.Verdict, Check: g.Check, Kind: g.Kind, Text: g.Text}, "")
+		} else {
+			err = settings.save(g.Run)
+		}
+		if err != nil {
 			return err
 		}
 	}
@@ -103,12 +119,16 @@ func (h *hunt) work(ctx context.Context) {
 // try makes one of many runs: it is not stored, reports no progress, and is
 // judged on one core. It may take over the memory of a spare history.
 func try(ctx context.Context, plan *history.Plan, settings Settings, spare *history.History) (*store.Run, error) {
+	return tryWith(ctx, plan, settings, sim.Options{Reuse: spare})
+}
+
+func tryWith(ctx context.Context, plan *history.Plan, settings Settings, options sim.Options) (*store.Run, error) {
 	settings.Store, settings.Progress, settings.Budget.Jobs = "", nil, 1
 	a, err := newAttempt(plan, settings)
 	if err != nil {
 		return nil, err
 	}
-	a.sim.Reuse = spare
+	a.sim = options
 	if err = a.execute(ctx); a.run.History == nil {
 		return nil, err
 	}

@@ -29,7 +29,7 @@ const (
 	maxDuration = 24 * time.Hour
 	minRate     = 0.01
 	maxRate     = 100_000
-	// A history holds an event for each operation at each node, all in memory.
+	// New plans are held to maxMemory. This is for those of stored runs, which may have been made without.
 	maxOpsTimesNodes = 20_000_000
 )
 
@@ -49,6 +49,9 @@ type Spec struct {
 	Faults   []string // kinds of fault, or "all" or "none"
 	Schedule string   // the path of a written schedule, in place of Faults
 	Options  map[string]string
+	// Explore has Hunt and Test make a guided Search in place of blind seeds. It
+	// varies the Nodes, the Workload and the Options that are not given.
+	Explore bool
 
 	// Test sets these: its subject, and the test's name.
 	own  *Subject
@@ -81,9 +84,9 @@ func NewPlan(spec Spec) (*history.Plan, error) {
 		Program: programFor(system), Repeat: spec.arguments(), File: file,
 	}
 	if spec.test != "" {
-		plan.Program, plan.Repeat = testCommand(spec.test, spec.Seed)
+		plan.Program, plan.Repeat = testCommand(spec.test, strconv.FormatInt(spec.Seed, 10))
 	}
-	if err := checkLimits(plan); err != nil {
+	if err := checkSize(plan, subject, spec.own != nil); err != nil {
 		return nil, err
 	}
 	if plan.Contract, err = contractOf(subject, plan); err != nil {
@@ -91,7 +94,7 @@ func NewPlan(spec Spec) (*history.Plan, error) {
 	}
 	if spec.Duration == 0 && size.Duration == 0 {
 		plan.Duration = min(max(plan.Duration, failoversInARun*plan.Contract.Failover), maxDuration)
-		if err := checkLimits(plan); err != nil {
+		if err := checkSize(plan, subject, spec.own != nil); err != nil {
 			return nil, err
 		}
 	}
@@ -115,11 +118,30 @@ func NewPlan(spec Spec) (*history.Plan, error) {
 			plan.Clients = withBursts(plan)
 		}
 	}
+	// Each client may wait twice: once for a copy that it sent before the heal.
+	plan.Contract.Bound = max(plan.Contract.Bound, 2*time.Duration(len(plan.Clients))*plan.Contract.Turn)
 	return plan, nil
 }
 
+// checkSize holds a new plan to the limits.
+func checkSize(plan *history.Plan, subject Subject, own bool) error {
+	if err := checkRanges(plan); err != nil {
+		return err
+	}
+	return cmp.Or(checkMemory(plan, subject.System, own || plan.Program != ""), checkLimits(plan))
+}
+
+// checkLimits holds any plan to the limits.
 func checkLimits(plan *history.Plan) error {
-	ops := plan.Rate * plan.Duration.Seconds()
+	err := checkRanges(plan)
+	if ops := plan.Rate * plan.Duration.Seconds(); err == nil && ops*float64(plan.Nodes) > maxOpsTimesNodes {
+		return fmt.Errorf("%.0f operations on %d nodes are more than a history holds (operations times nodes may be up to %d): lower --duration or --rate",
+			ops, plan.Nodes, maxOpsTimesNodes)
+	}
+	return err
+}
+
+func checkRanges(plan *history.Plan) error {
 	switch {
 	case plan.Backend != history.Sim && plan.Backend != history.Docker:
 		return fmt.Errorf("unknown backend %q: choose from %s, %s", plan.Backend, history.Sim, history.Docker)
@@ -131,9 +153,6 @@ func checkLimits(plan *history.Plan) error {
 		return fmt.Errorf("--duration is %v: give %v to %v", plan.Duration, minDuration, maxDuration)
 	case math.IsNaN(plan.Rate) || plan.Rate < minRate || plan.Rate > maxRate:
 		return fmt.Errorf("--rate is %v: give %v to %v operations a second", plan.Rate, minRate, maxRate)
-	case ops*float64(plan.Nodes) > maxOpsTimesNodes:
-		return fmt.Errorf("%.0f operations on %d nodes are more than a history holds (operations times nodes may be up to %d): lower --duration or --rate",
-			ops, plan.Nodes, maxOpsTimesNodes)
 	}
 	return nil
 }
@@ -150,19 +169,28 @@ func contractOf(s Subject, plan *history.Plan) (history.Contract, error) {
 	return c, nil
 }
 
-// planFaults sets the plan's faults, and its clients if a written schedule has them.
-func planFaults(plan *history.Plan, system nodes.System, spec Spec) error {
+// targetOf describes a plan's run to the nemesis.
+func targetOf(plan *history.Plan, system nodes.System) nemesis.Target {
 	target := nemesis.Target{Seed: plan.Seed, Nodes: plan.Nodes, Duration: plan.Duration, Contract: plan.Contract, Costly: plan.File != nil}
 	for _, mark := range system.Marks {
-		if mark.Witness {
+		switch {
+		case isDiskMark(mark):
+			target.SyncMarks = append(target.SyncMarks, mark.Name)
+		case mark.Witness:
 			target.Witnesses = append(target.Witnesses, mark.Name)
-		} else {
+		default:
 			target.Marks = append(target.Marks, mark.Name)
 		}
 		if mark.Agent {
 			target.AgentMarks = append(target.AgentMarks, mark.Name)
 		}
 	}
+	return target
+}
+
+// planFaults sets the plan's faults, and its clients if a written schedule has them.
+func planFaults(plan *history.Plan, system nodes.System, spec Spec) error {
+	target := targetOf(plan, system)
 	if spec.Schedule == "" {
 		kinds, err := nemesis.Select(spec.Faults, target)
 		if err == nil && plan.File != nil {

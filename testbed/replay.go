@@ -19,6 +19,13 @@ type Replayed struct {
 	// same verdict; or if it broke none, they had its verdict.
 	Attempts, Reproduced int
 	Exact                bool
+
+	// The rest is for ReplayRecorded. Inputs counts those that nodes were given.
+	// A replay that is not Exact has a Divergence, or else a Shortfall, which
+	// says what part of the run its recording lacks.
+	Inputs     int
+	Divergence *Divergence
+	Shortfall  string
 }
 
 // Replay carries out a stored run's plan again, on the given backend or, if

@@ -159,6 +159,7 @@ func planDigest(plan *history.Plan) string {
 func (a *attempt) judge(runErr error) {
 	result := checkers.Judge(a.run.History, a.settings.Budget, a.subject.Checks...)
 	a.run.Result, a.run.Status, a.run.Wall = &result, store.Complete, time.Since(a.run.Started)
+	a.traceRecording()
 	if runErr == nil {
 		return
 	}

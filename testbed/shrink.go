@@ -5,17 +5,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"os"
-	"path/filepath"
 	"slices"
-	"strconv"
 	"strings"
 	"time"
-	"unicode"
 
 	"github.com/shakedown-testbed/shakedown/history"
-	"github.com/shakedown-testbed/shakedown/internal/formats/shell"
-	"github.com/shakedown-testbed/shakedown/nemesis"
 	"github.com/shakedown-testbed/shakedown/store"
 	"github.com/shakedown-testbed/shakedown/testbed/internal/shrink"
 )
@@ -189,59 +183,19 @@ func (s *shrinking) size() string {
 	return fmt.Sprintf("down to %d faults and %d clients in %v", len(best.Faults), len(best.Clients), best.Duration)
 }
 
-// keep writes the schedule file, and stores the run with the command that makes it from that file.
-func (s *shrinking) keep() error {
-	run, path := s.best.Run, s.goal.Schedule
-	if path == "" && s.settings.Store != "" {
-		path = filepath.Join(s.settings.Store, run.ID+".yaml")
-	}
-	plan := &run.History.Plan
-	usage := fmt.Sprintf("Give this file as Spec.Schedule, with Spec.Seed %d, Spec.Duration %v and one seed.", plan.Seed, plan.Duration)
-	if s.settings.own == nil {
-		for _, flag := range [][2]string{{"--faults", ""}, {"--schedule", ""}, {"--duration", plan.Duration.String()}, {"--seed", strconv.FormatInt(plan.Seed, 10)}} {
-			plan.Repeat = withFlag(plan.Repeat, flag[0], flag[1])
-		}
-		usage = "Give this file as --schedule to: " + shell.Command(plan.Program, plan.Repeat) // it will be moved
-		plan.Repeat = withFlag(plan.Repeat, "--schedule", cmp.Or(path, "schedule.yaml"))
-	}
-	notes := []string{usage}
+// keep stores the smallest run, with its schedule file.
+func (s *shrinking) keep() (err error) {
+	var notes []string
 	if s.best.Shown < s.best.ShownIn {
 		notes = append(notes, fmt.Sprintf("It showed in %d of %d attempts at this and larger plans, so one run may not show it.", s.best.Shown, s.best.ShownIn))
 	}
 	// The finding that was kept comes first, in the terminal and the report too.
-	slices.SortStableFunc(run.Result.Findings, func(a, b history.Finding) int {
+	slices.SortStableFunc(s.best.Run.Result.Findings, func(a, b history.Finding) int {
 		rank := func(f history.Finding) int {
 			return slices.Index([]bool{f.Verdict == history.Failed && symptomOf(f) == s.wanted, f.Verdict == history.Failed, symptomOf(f) == s.wanted, true}, true)
 		}
 		return cmp.Compare(rank(a), rank(b))
 	})
-	s.best.Script = scheduleText(plan, s.best.Finding, notes)
-	if err := s.settings.save(run); err != nil || path == "" {
-		return err
-	}
-	if err := os.WriteFile(path, []byte(s.best.Script), 0o666); err != nil {
-		return fmt.Errorf("cannot write the schedule: %w; check that its folder exists, can be written and has room", err)
-	}
-	s.best.Schedule = path
-	return nil
-}
-
-// scheduleText returns a plan's schedule file, with what it shows and how to run it on top.
-func scheduleText(plan *history.Plan, f history.Finding, usage []string) string {
-	comment := func(text string) string {
-		return "# " + strings.Map(func(r rune) rune {
-			if unicode.IsPrint(r) {
-				return r
-			}
-			return ' '
-		}, text) + "\n"
-	}
-	text := comment(fmt.Sprintf("%s %s (%s): %s", f.Verdict, f.Check, f.Kind, f.Text))
-	for _, line := range usage {
-		text += comment(line)
-	}
-	return text + nemesis.Script{
-		Faults: plan.Faults, Clients: append([]history.Client{}, plan.Clients...),
-		ProbeAgent: plan.Model == history.AgentModel && !plan.NoProbeUpdate,
-	}.String()
+	s.best.Script, s.best.Schedule, err = s.settings.saveWithSchedule(s.best.Run, s.best.Finding, s.goal.Schedule, notes...)
+	return err
 }

@@ -99,19 +99,6 @@ func BenchmarkTwoCores(b *testing.B) {
 	b.ReportMetric(one/two, "x-one-core")
 }
 
-// BenchmarkLongRuns compares runs of five minutes with runs a tenth as long.
-func BenchmarkLongRuns(b *testing.B) {
-	long := usual
-	long.Duration = 5 * time.Minute
-	var shortRuns, longRuns time.Duration
-	for b.Loop() {
-		shortRuns += cpu(b, func() { hunt(b, usual, 10*batch, 1) }) / 10
-		longRuns += cpu(b, func() { hunt(b, long, batch, 1) })
-	}
-	b.ReportMetric(0, "ns/op")
-	b.ReportMetric(float64(longRuns)/float64(shortRuns), "x-short-run")
-}
-
 // BenchmarkGuard gives what a user's nodes pay for being held to Env, as a share of the simulation alone.
 func BenchmarkGuard(b *testing.B) {
 	systems := testbed.Systems()

@@ -68,7 +68,7 @@ func (s Subject) completed() (Subject, error) {
 	case system.New == nil:
 		return s, errors.New("System.New is nil: give the function that makes a node")
 	}
-	system.Workloads = slices.Clone(system.Workloads)
+	system.Workloads, system.Marks = slices.Clone(system.Workloads), withDiskMarks(system.Marks)
 	for _, w := range s.Workloads {
 		if w.Name == "" || w.Next == nil || w.Probe.F == "" {
 			return s, fmt.Errorf("the workload %q is incomplete: it needs a Name, Next and a Probe", w.Name)
@@ -89,6 +89,18 @@ func (s Subject) completed() (Subject, error) {
 		system.Contract = s.usualContract
 	}
 	return s, nil
+}
+
+// diskMarks are those that a backend passes for every Go node.
+var diskMarks = []nodes.Mark{
+	{Name: nodes.MarkSync, About: "a node has asked for a sync, which has not taken effect"},
+	{Name: nodes.MarkSynced, About: "a sync has taken effect, and the node has done nothing since"},
+}
+
+func isDiskMark(m nodes.Mark) bool { return m.Name == nodes.MarkSync || m.Name == nodes.MarkSynced }
+
+func withDiskMarks(marks []nodes.Mark) []nodes.Mark {
+	return append(slices.DeleteFunc(slices.Clone(marks), isDiskMark), diskMarks...)
 }
 
 // usualContract is the contract of a subject that states none. It promises

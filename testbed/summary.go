@@ -24,6 +24,32 @@ type Summary struct {
 	// for each kind, and also the gaps that other seeds have made up for.
 	Warnings   []string          `json:"warnings,omitempty"`
 	Weaknesses []history.Warning `json:"-"`
+	// Explored is set by a Search, whose runs are then counted in Seeds.
+	Explored *Explored `json:"explored,omitempty"`
+}
+
+// Explored says how far a Search has come.
+type Explored struct {
+	// Plain counts the runs that were plain seeds. The search wrote the plans of the others.
+	Plain int `json:"plain"`
+	// Thin counts the written runs that were too short, or too beset by faults, to
+	// be judged. They are among the unknown, but say nothing against the system.
+	Thin int `json:"thin"`
+	// Features counts the different things that all of its runs have reached, and Plans those that it keeps for them.
+	Features int `json:"features"`
+	Plans    int `json:"plans"`
+}
+
+// Verdict returns the verdict of the runs together. The thin runs of a search
+// do not count, unless they are most of its runs.
+func (s *Summary) Verdict() history.Verdict { return s.counted().Worst() }
+
+func (s *Summary) counted() Verdicts {
+	v := s.Verdicts
+	if s.Explored != nil && 2*s.Explored.Thin <= s.Seeds {
+		v.Unknown -= s.Explored.Thin
+	}
+	return v
 }
 
 // Verdicts counts runs by verdict.
@@ -70,6 +96,10 @@ type Group struct {
 	Seed  int64  `json:"seed"`
 	RunID string `json:"run"`
 	Text  string `json:"text"`
+	// A Search gives the first run of the group, and After is how many it had made with that one.
+	// If it wrote that run's plan, Written is set: the Seed alone does not give it.
+	After   int  `json:"after,omitempty"`
+	Written bool `json:"written,omitempty"`
 
 	Run *store.Run `json:"-"`
 }
@@ -85,6 +115,7 @@ type symptom struct {
 const (
 	unjudged     = "no judgement"
 	harnessError = "harness error"
+	tooThin      = "too little to judge"
 )
 
 func symptomOf(f history.Finding) symptom { return symptom{f.Check, f.Verdict, f.Kind} }
@@ -116,25 +147,12 @@ func groupsOf(run *store.Run) []*Group {
 	return groups
 }
 
-// add counts a run, and reports whether the summary keeps hold of it.
+// add counts a seed's run, and reports whether the summary keeps hold of it.
 func (s *Summary) add(run *store.Run) (kept bool) {
-	s.Seeds++
-	s.Verdicts.count(run.Result.Verdict)
-	s.Seconds.Run += lifetime(run.History)
-	if run.Error != "" {
-		s.Errors++
-	}
-	for mark, n := range run.History.Marks {
-		s.Marks[mark] += n
-	}
-	for _, w := range run.Result.Warnings {
-		w.Runs, w.Seed = 1, run.History.Plan.Seed
-		s.Weaknesses = summary.JoinWarnings(s.Weaknesses, []history.Warning{w})
-	}
-	s.Warnings = summary.Sentences(s.Weaknesses, summary.Verdicts(s.Verdicts))
+	s.count(run)
+	s.addWarnings(run.Result, run.History.Plan.Seed, s.Verdicts)
 	for _, g := range groupsOf(run) {
-		i := slices.IndexFunc(s.Findings, func(other *Group) bool { return other.symptom() == g.symptom() })
-		switch {
+		switch i := s.indexOf(g); {
 		case i < 0:
 			s.Findings, kept = append(s.Findings, g), true
 		case g.Seed < s.Findings[i].Seed: // runs end in any order, and the summary must not depend on it
@@ -145,6 +163,31 @@ func (s *Summary) add(run *store.Run) (kept bool) {
 		}
 	}
 	return kept
+}
+
+func (s *Summary) indexOf(g *Group) int {
+	return slices.IndexFunc(s.Findings, func(other *Group) bool { return other.symptom() == g.symptom() })
+}
+
+func (s *Summary) count(run *store.Run) {
+	s.Seeds++
+	s.Verdicts.count(run.Result.Verdict)
+	s.Seconds.Run += lifetime(run.History)
+	if run.Error != "" {
+		s.Errors++
+	}
+	for mark, n := range run.History.Marks {
+		s.Marks[mark] += n
+	}
+}
+
+// addWarnings adds those of one more of the runs that have come to these verdicts.
+func (s *Summary) addWarnings(result *history.Result, seed int64, among Verdicts) {
+	for _, w := range result.Warnings {
+		w.Runs, w.Seed = 1, seed
+		s.Weaknesses = summary.JoinWarnings(s.Weaknesses, []history.Warning{w})
+	}
+	s.Warnings = summary.Sentences(s.Weaknesses, summary.Verdicts(among))
 }
 
 // lifetime returns the seconds that a cluster lived.

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/shakedown-testbed/shakedown/history"
+	"github.com/shakedown-testbed/shakedown/internal/backends/recording"
 	"github.com/shakedown-testbed/shakedown/store"
 )
 
@@ -26,12 +27,23 @@ func (s Settings) traceMessages(run *store.Run) {
 	}
 	around := moments(h, run.Result.Findings)
 	again, err := newAttempt(&h.Plan, Settings{own: s.own})
-	if err != nil || len(around) == 0 {
+	if err != nil || len(around) == 0 || !fitsTwice(&h.Plan, again.subject.System) {
 		return
 	}
 	again.sim.Trace = around
 	if again.execute(context.Background()) == nil && again.run.History.Digest == h.Digest {
 		h.Messages = again.run.History.Messages
+	}
+}
+
+// traceRecording gives a judged container run the messages around its findings.
+func (a *attempt) traceRecording() {
+	h := a.run.History
+	if h.Recording == nil {
+		return
+	}
+	if around := moments(h, a.run.Result.Findings); len(around) > 0 {
+		h.Messages, _ = recording.Messages(h, a.subject.System, around) // a replay says what is wrong with a recording
 	}
 }
 

@@ -19,6 +19,7 @@ func (s *search) simplifyFaults() {
 		change(func(f *history.Fault) { f.Flap = 0 })
 		change(func(f *history.Fault) { f.Times = min(f.Times, 1) })
 		change(func(f *history.Fault) { s.pinTime(f, i) })
+		change(func(f *history.Fault) { f.Skip = 0 })
 		change(func(f *history.Fault) { s.pinTarget(f, i) })
 		change(func(f *history.Fault) { f.For = min(f.For, s.plan().Duration-f.At) })
 		for shows := true; shows; {
@@ -59,7 +60,7 @@ func (s *search) window(i int) (history.Window, bool) {
 // finding needs the very moment, the mark stays.
 func (s *search) pinTime(f *history.Fault, i int) {
 	if w, landed := s.window(i); landed && f.Mark != "" && f.Kind != history.AgentCrash {
-		f.At, f.Mark, f.Within = w.Asked.Truncate(grains[1]), "", 0
+		f.At, f.Mark, f.Within, f.Skip = w.Asked.Truncate(grains[1]), "", 0, 0
 		s.pinTarget(f, i)
 	}
 }
@@ -67,7 +68,7 @@ func (s *search) pinTime(f *history.Fault, i int) {
 // pinTarget names the node that a fault struck, and the sides of a clean split.
 func (s *search) pinTarget(f *history.Fault, i int) {
 	w, landed := s.window(i)
-	if !landed || f.Times > 1 {
+	if !landed || f.Times > 1 || f.Skip > 0 && len(f.Order) != 1 { // all its candidates count towards the skip
 		return
 	}
 	target := w.Nodes.First()
