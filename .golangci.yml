@@ -1,7 +1,7 @@
 version: "2"
 
 run:
-  timeout: 15m
+  timeout: 30m
   allow-parallel-runners: true
 
 linters:
@@ -136,8 +136,18 @@ linters:
             - {pkg: github.com/shakedown-testbed/shakedown/cmd, desc: commands stand on the testbed}
             - {pkg: github.com/shakedown-testbed/shakedown/reports, desc: reports come after the testbed}
             - {pkg: github.com/shakedown-testbed/shakedown/internal/render, desc: reports come after the testbed}
+        explore: # it knows no protocol and no check, and acts only through the conductor
+          files: ["${base-path}/testbed/internal/explore/**", "!$test"]
+          list-mode: lax
+          allow:
+            - github.com/shakedown-testbed/shakedown/history
+            - github.com/shakedown-testbed/shakedown/nodes$
+            - github.com/shakedown-testbed/shakedown/internal/backends/conduct
+            - github.com/shakedown-testbed/shakedown/internal/backends/disk
+            - github.com/shakedown-testbed/shakedown/internal/seeded
+          deny: *ours
         testbed-internal:
-          files: ["${base-path}/testbed/internal/**", "!$test"]
+          files: ["${base-path}/testbed/internal/**", "!${base-path}/testbed/internal/explore/**", "!$test"]
           list-mode: lax
           allow:
             - github.com/shakedown-testbed/shakedown/history
@@ -199,6 +209,7 @@ linters:
             - github.com/shakedown-testbed/shakedown/nodes$
             - github.com/shakedown-testbed/shakedown/workloads$
             - github.com/shakedown-testbed/shakedown/internal/backends
+            - github.com/shakedown-testbed/shakedown/internal/bulk
             - github.com/shakedown-testbed/shakedown/internal/seeded
           deny: *ours
         not-the-simulator:

@@ -45,6 +45,7 @@ jobs:
       # Install here the servers that your suite runs. A case whose server is not on PATH is skipped.
       #
       # The store goes from night to night in the cache, which is how findings come to be known or fixed.
+      # It also has this shard's searches/, so each night's searches go on from the last's.
       - uses: actions/cache/restore@v5
         with:
           path: shakedown-runs

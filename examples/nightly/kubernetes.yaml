@@ -46,6 +46,7 @@ spec:
           containers:
             - name: shard
               image: shakedown-nightly:1
+              # The store has each shard's searches/, so each night's searches go on from the last's.
               args: [nightly, /suite/suite.yaml, --for, 6h, --night, $(JOB), --shard, $(INDEX)/4, --store, store, --out, shard-$(INDEX)]
               env:
                 - name: JOB

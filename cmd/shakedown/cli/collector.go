@@ -4,22 +4,56 @@ import (
 	"os"
 	"runtime"
 	"runtime/debug"
+	"runtime/metrics"
 	"sync"
+
+	"github.com/shakedown-testbed/shakedown/internal/bulk"
 )
 
-// relaxCollector suits the garbage collector to many short runs: they keep
+// firstHeap is the size at which the runtime first collects, for each 100 percent.
+const firstHeap = 4 << 20
+
+const garbagePerCore = 32 << 20
+
+// relaxCollector suits the garbage collector to many runs. Short ones keep
 // little alive, so by default it would run every few milliseconds.
-func relaxCollector() {
-	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(400)
+var relaxCollector = sync.OnceFunc(func() {
+	garbage := min(max(runtime.GOMAXPROCS(0), 2), 8) * garbagePerCore
+	if os.Getenv("GOMEMLIMIT") == "" { // which would count what is reserved
+		bulk.Reserve(1 << 30)
 	}
+	paceCollector(func(live uint64) uint64 { return uint64(garbage) + min(live, 256<<20+live/4) })
+})
+
+// tightenCollector suits it to one run. A long one keeps its whole history
+// alive, and by default garbage would take as much again.
+func tightenCollector() {
+	paceCollector(func(live uint64) uint64 { return garbagePerCore + live/4 })
+}
+
+var paced sync.Once
+
+// paceCollector lets garbage grow to so many bytes, given how many are alive, before
+// each collection. The runtime knows only a percentage, so that is set anew after each.
+func paceCollector(garbage func(live uint64) uint64) {
+	if os.Getenv("GOGC") != "" {
+		return
+	}
+	live := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
+	var pace func(struct{})
+	pace = func(struct{}) {
+		metrics.Read(live)
+		bytes := max(live[0].Value.Uint64(), firstHeap)
+		debug.SetGCPercent(int(100 * garbage(bytes) / bytes))
+		runtime.AddCleanup(new([64]byte), pace, struct{}{})
+	}
+	paced.Do(func() { pace(struct{}{}) })
 }
 
 // delayCollector puts off the next collection until the heap has about so many bytes, or meets
 // the memory limit. Nearly all that is read from a history stays alive, so collecting
 // meanwhile would take a third of the time and free nothing.
 func delayCollector(bytes int64) (restore func()) {
-	const firstHeap = 4 << 20 // at which the runtime first collects, for each 100 percent
 	if os.Getenv("GOGC") != "" || bytes < 4*firstHeap {
 		return func() {}
 	}

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"maps"
@@ -27,7 +28,8 @@ func (a *app) huntCommand() *cobra.Command {
 		Use:   "hunt SYSTEM",
 		Short: "Run many seeds, and keep one run for each kind of finding",
 		Example: `  shakedown hunt psr-n --faults kill,pause,partition --seeds 1..2000
-  shakedown hunt psr-d --workload lottery --for 30s`,
+  shakedown hunt psr-d --workload lottery --for 30s
+  shakedown hunt marp --explore --for 60s`,
 		Args: exactly("SYSTEM"),
 	}
 	plan := a.addPlanFlags(cmd)
@@ -35,6 +37,7 @@ func (a *app) huntCommand() *cobra.Command {
 	span := cmd.Flags().String("seeds", "", "the seeds `A..B`, both included (default 1..1000, or 1..10 in containers; with --for, from 1 on)")
 	cmd.Flags().DurationVar(&seeds.For, "for", 0, "begin no more runs after this time")
 	cmd.Flags().BoolVar(&seeds.UntilFail, "until-fail", false, "stop at the first run that fails")
+	explore := cmd.Flags().Bool("explore", false, "search for failures, guided by what earlier runs reached; --seeds gives the search's seed and its number of runs (default 1..10000)")
 	jobs := addJobsFlag(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		spec, err := plan.specFor(cmd, args[0])
@@ -45,8 +48,13 @@ func (a *app) huntCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		if err := errors.Join(setSeeds(&seeds, *span, first.Backend), checkJobs(cmd, *jobs), checkFor(cmd, seeds.For)); err != nil {
+		if err := errors.Join(setSeeds(&seeds, *span, first.Backend, *explore), checkJobs(cmd, *jobs), checkFor(cmd, seeds.For)); err != nil {
 			return err
+		}
+		if spec.Explore = *explore; spec.Explore {
+			if _, err := testbed.NewSearch(spec); err != nil {
+				return err
+			}
 		}
 		relaxCollector()
 		settings, done := a.settings()
@@ -59,7 +67,7 @@ func (a *app) huntCommand() *cobra.Command {
 		if err == nil && summary.Errors > 0 {
 			err = fmt.Errorf("%d of the runs could not be made: see the harness error above", summary.Errors)
 		}
-		verdict := summary.Verdicts.Worst()
+		verdict := summary.Verdict()
 		if a.strict && summary.Verdicts.Excused > 0 {
 			verdict = history.Failed
 		}
@@ -86,7 +94,7 @@ func checkFor(cmd *cobra.Command, d time.Duration) error {
 	return nil
 }
 
-func setSeeds(seeds *testbed.Seeds, span, backend string) error {
+func setSeeds(seeds *testbed.Seeds, span, backend string, explore bool) error {
 	seeds.First = 1
 	switch {
 	case span != "":
@@ -95,6 +103,8 @@ func setSeeds(seeds *testbed.Seeds, span, backend string) error {
 		return err
 	case seeds.For > 0:
 		seeds.Last = testbed.MaxSeed
+	case explore:
+		seeds.Last = 10_000
 	case backend == history.Docker:
 		seeds.Last = 10
 	default:
@@ -110,10 +120,14 @@ func (a *app) printHunt(s *testbed.Summary) error {
 	var rows [][]string
 	for _, g := range s.Findings {
 		a.printGroup(g)
-		rows = append(rows, []string{string(g.Verdict), g.Check, g.Kind, strconv.Itoa(g.Count), strconv.FormatInt(g.Seed, 10), g.RunID[:8]})
+		rows = append(rows, []string{string(g.Verdict), g.Check, g.Kind, strconv.Itoa(g.Count), strconv.FormatInt(cmp.Or(int64(g.After), g.Seed), 10), g.RunID[:8]})
+	}
+	noun, first := "seed", "first seed"
+	if s.Explored != nil {
+		noun, first = "run", "found after"
 	}
 	if len(rows) > 0 {
-		terminal.Table(a.out, []string{"verdict", "check", "kind", "runs", "first seed", "run"}, rows)
+		terminal.Table(a.out, []string{"verdict", "check", "kind", "runs", first, "run"}, rows)
 	}
 	var missed []string
 	for _, mark := range slices.Sorted(maps.Keys(s.Marks)) {
@@ -129,14 +143,19 @@ func (a *app) printHunt(s *testbed.Summary) error {
 	for _, warning := range s.Warnings {
 		words.Indent(a.out, "Warning: ", warning)
 	}
-	a.printTotals(s.Seeds, s.Verdicts, s.Seconds.Run, s.Seconds.Wall)
+	if e := s.Explored; e != nil {
+		fmt.Fprintf(a.out, "The search reached %d features, and keeps %d plans for them. Plain seeds: %d.\n", e.Features, e.Plans, e.Plain)
+		if e.Thin > 0 {
+			fmt.Fprintf(a.out, "Unknown runs that it wrote with too little work to judge: %d. Those count only if they are most of the runs.\n", e.Thin)
+		}
+	}
+	a.printTotals(noun, s.Seeds, s.Verdicts, s.Seconds.Run, s.Seconds.Wall)
 	return nil
 }
 
-func (a *app) printTotals(seeds int, v testbed.Verdicts, run, wall float64) {
-	noun := "seeds"
-	if seeds == 1 {
-		noun = "seed"
+func (a *app) printTotals(noun string, seeds int, v testbed.Verdicts, run, wall float64) {
+	if seeds != 1 {
+		noun += "s"
 	}
 	fmt.Fprintf(a.out, "%d %s: %d pass, %d fail, %d excused, %d unknown. %v of cluster time in %.1fs.\n",
 		seeds, noun, v.Pass, v.Fail, v.Excused, v.Unknown, time.Duration(run)*time.Second, wall)

@@ -108,6 +108,9 @@ func (a *app) printSystem(plan *history.Plan, withMarks bool) error {
 		if len(option.Choices) > 0 {
 			about += " (" + strings.Join(option.Choices, " or ") + ")"
 		}
+		if len(option.Vary) > 0 {
+			about += "\n--explore tries " + strings.Join(slices.Compact(slices.Sorted(slices.Values(append(slices.Clone(option.Vary), option.Default)))), ", ")
+		}
 		rows = append(rows, []string{"--set " + option.Name + "=" + plan.Options[option.Name], about})
 	}
 	terminal.Table(a.out, []string{"setting", "value"}, rows)

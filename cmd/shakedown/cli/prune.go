@@ -20,7 +20,8 @@ func (a *app) pruneCommand() *cobra.Command {
 
 Passing runs go first, and the oldest first, each with its report and schedule.
 Never deleted are a run that is being written, one behind an open finding of a
-suite's last night, and a file that this build cannot read.`,
+suite's last night, and a file that this build cannot read. The corpus of a
+night's search goes when no night has touched it for 30 days.`,
 		Example: `  shakedown prune
   shakedown prune --keep 50 --older-than 720h --dry-run`,
 		Args: exactly(),
@@ -50,6 +51,9 @@ suite's last night, and a file that this build cannot read.`,
 		}
 		fmt.Fprintf(a.out, "%s %d of %d runs (%s). That leaves %s, in %d runs of which %d are never pruned.\n", verb, len(pruned.Removed),
 			len(pruned.Removed)+pruned.Kept, units.HumanSize(float64(pruned.Freed)), units.HumanSize(float64(pruned.Bytes)), pruned.Kept, pruned.Protected)
+		if pruned.Searches > 0 {
+			fmt.Fprintf(a.out, "%s the plans of %d of the nights' searches, which no night has touched for 30 days.\n", verb, pruned.Searches)
+		}
 		return nil
 	}
 	return cmd

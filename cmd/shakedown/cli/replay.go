@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"path/filepath"
@@ -23,6 +24,24 @@ type replayOutput struct {
 	Attempts   int  `json:"attempts"`
 	Reproduced int  `json:"reproduced"`
 	Exact      bool `json:"exact"`
+
+	Inputs     int               `json:"inputs,omitempty"`
+	Divergence *divergenceOutput `json:"divergence,omitempty"`
+	Shortfall  string            `json:"shortfall,omitempty"`
+}
+
+// divergenceOutput has its time in seconds, as all of the commands' JSON does.
+type divergenceOutput struct {
+	testbed.Divergence
+	At float64 `json:"at"`
+}
+
+func newReplayOutput(run runOutput, r testbed.Replayed) replayOutput {
+	output := replayOutput{runOutput: run, Attempts: r.Attempts, Reproduced: r.Reproduced, Exact: r.Exact, Inputs: r.Inputs, Shortfall: r.Shortfall}
+	if d := r.Divergence; d != nil {
+		output.Divergence = &divergenceOutput{*d, d.At.Seconds()}
+	}
+	return output
 }
 
 func (a *app) replayCommand() *cobra.Command {
@@ -32,17 +51,26 @@ func (a *app) replayCommand() *cobra.Command {
 		Long: `Carry out a stored run's plan again.
 
 The same build repeats a simulated run exactly, and replay confirms that by its
-digest. Containers repeat only the plan, so a finding may take several attempts.`,
+digest. Containers repeat only the plan, so a finding may take several attempts.
+
+With --recorded, a container run of Go nodes is repeated exactly: in this process,
+with no engine, from the inputs that were recorded. All that the nodes put out is
+compared with the recording, and the first difference is shown.`,
 		Example: `  shakedown replay latest
-  shakedown replay 3f2a --backend docker --attempts 5`,
+  shakedown replay 3f2a --backend docker --attempts 5
+  shakedown replay 3f2a --recorded`,
 		Args:              exactly("RUN"),
 		ValidArgsFunction: a.completeRuns,
 	}
 	attempts := cmd.Flags().Int("attempts", 1, "how many times to carry the plan out")
 	backend := cmd.Flags().String("backend", "", "`sim` or docker (default: the run's own)")
+	recorded := cmd.Flags().Bool("recorded", false, "repeat a container run of Go nodes from its recorded inputs, with no engine")
 	trust := addTrustFlag(cmd)
 	a.addRunFlags(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		if *recorded {
+			return a.replayRecorded(cmd, args[0])
+		}
 		if *attempts < 1 || *attempts > maxAttempts {
 			return fmt.Errorf("--attempts is %d: give 1 to %d", *attempts, maxAttempts)
 		}
@@ -53,23 +81,28 @@ digest. Containers repeat only the plan, so a finding may take several attempts.
 		if err != nil {
 			return err
 		}
-		settings, done := a.settings()
-		replayed, err := testbed.Replay(cmd.Context(), original, *backend, *attempts, settings)
-		done()
-		if errors.Is(err, testbed.ErrBadPlan) {
-			return err
-		}
-		if replayed.Run == nil {
-			return harness(err)
-		}
-		if !a.json {
-			fmt.Fprintf(a.out, "%s\n\n", describeReplay(original, replayed))
-		}
-		output, reportErr := a.withReport(replayed.Run)
-		object := replayOutput{output, replayed.Attempts, replayed.Reproduced, replayed.Exact}
-		return a.conclude(replayed.Run.Result.Verdict, errors.Join(err, reportErr, a.printRun(replayed.Run, object, output.Report)))
+		return a.replayPlan(cmd.Context(), original, *backend, *attempts)
 	}
 	return cmd
+}
+
+func (a *app) replayPlan(ctx context.Context, original *store.Run, backend string, attempts int) error {
+	tightenCollector()
+	settings, done := a.settings()
+	replayed, err := testbed.Replay(ctx, original, backend, attempts, settings)
+	done()
+	if errors.Is(err, testbed.ErrBadPlan) {
+		return err
+	}
+	if replayed.Run == nil {
+		return harness(err)
+	}
+	if !a.json {
+		fmt.Fprintf(a.out, "%s\n\n", describeReplay(original, replayed))
+	}
+	output, reportErr := a.withReport(replayed.Run)
+	object := newReplayOutput(output, replayed)
+	return a.conclude(replayed.Run.Result.Verdict, errors.Join(err, reportErr, a.printRun(replayed.Run, object, output.Report)))
 }
 
 func addTrustFlag(cmd *cobra.Command) *bool {

@@ -45,6 +45,7 @@ func (a *app) runCommand() *cobra.Command {
 		if drawn {
 			fmt.Fprintf(a.text(), "Seed: %d\n", spec.Seed)
 		}
+		tightenCollector()
 		settings, done := a.settings()
 		run, err := testbed.Run(cmd.Context(), plan, settings)
 		done()

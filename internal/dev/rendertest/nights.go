@@ -53,7 +53,9 @@ func HostileNight() *summary.Night {
 	n := Night()
 	c := &n.Cases[0]
 	f := &c.Findings[0]
+	c.Explored = summary.Explored{Runs: 1, Notes: []string{Hostile}}
 	for _, s := range []*string{
+		&f.Schedule, &f.Doubt,
 		&n.Suite, &n.Version, &n.Unreached["nap"][0], &c.Name, &c.System, &c.Backend, &c.Hunt[1], &c.ExpectCheck, &c.Reason, &c.Error,
 		(*string)(&c.Expect), (*string)(&n.Cases[2].Status), (*string)(&f.Verdict), (*string)(&f.State), &f.Check, &f.Kind, &f.Run, &f.Text,
 		&f.Program, &f.Repeat[1], &f.InSimulator, &f.Shrunk.Run, &f.Shrunk.Text, &f.Shrunk.Schedule, &f.Shrunk.Repeat[1],

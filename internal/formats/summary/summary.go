@@ -19,6 +19,8 @@ type Night struct {
 	Verdicts Verdicts `json:"verdicts"`
 	// OK reports that every case is Expected or Skipped, some are Expected, and no shard is missing.
 	OK bool `json:"ok"`
+	// Explored sums up the searches of the cases.
+	Explored Explored `json:"explored,omitzero"`
 
 	Suite     string    `json:"suite"`      // its file, or "default"
 	SuiteHash string    `json:"suite_hash"` // identifies its cases
@@ -112,6 +114,8 @@ type Case struct {
 	ExpectCheck string          `json:"expect_check,omitempty"`
 	// AllowExcused says that a case that expects a pass may be excused too.
 	AllowExcused bool `json:"allow_excused,omitempty"`
+	// Allow, if set, lists the only excused findings that may occur, each as "check" or "check: kind".
+	Allow []string `json:"allow,omitempty"`
 	// Within is the number of seeds in which that finding must show.
 	Within int `json:"within,omitempty"`
 
@@ -125,6 +129,8 @@ type Case struct {
 	Spans []Span `json:"spans"`
 	// Retried are the seeds of earlier nights' findings that it ran first. They count in Seeds.
 	Retried []int64 `json:"retried,omitempty"`
+	// Explored is what its search did, if it has one.
+	Explored Explored `json:"explored,omitzero"`
 	// Repeated counts the seeds that ran twice to check determinism, and Diverged are those whose digests differed.
 	Repeated int     `json:"repeated"`
 	Diverged []int64 `json:"diverged,omitempty"`
@@ -156,7 +162,7 @@ type State string
 const (
 	New   State = "new"   // the last night did not have it
 	Known State = "known" // the last night had it too
-	Fixed State = "fixed" // the last night had it, and neither its seed nor any other shows it now
+	Fixed State = "fixed" // the last night had it, and neither its seed or stored plan nor any other run shows it now
 )
 
 // Finding is a group of runs that broke the same check in the same way, or in which it came to no judgement.
@@ -167,7 +173,7 @@ type Finding struct {
 	State   State           `json:"state"`
 	// Expected reports that the suite expects or allows it, so it does not fail the night.
 	Expected bool      `json:"expected"`
-	Count    int       `json:"count"` // of runs; zero if Fixed, or if its seed had no turn
+	Count    int       `json:"count"` // of runs; zero if Fixed, or if its seed or plan had no turn or left a Doubt
 	Since    time.Time `json:"since"` // when the night that first had it started
 
 	// One run stands for the group.
@@ -178,6 +184,13 @@ type Finding struct {
 	Program string   `json:"program,omitempty"`
 	// Report is the path, from the night's folder, of that run's report. It is empty if there is none.
 	Report string `json:"report,omitempty"`
+	// Explored says that a search made that run, so the Seed does not give it. If the search wrote
+	// its plan, Schedule is the path of that from the night's folder, and Repeat is to be given there.
+	Explored bool   `json:"explored,omitempty"`
+	Schedule string `json:"schedule,omitempty"`
+	// Doubt says why its stored plan could not tell whether it is fixed, as for DoubtfulNights now.
+	Doubt          string `json:"doubt,omitempty"`
+	DoubtfulNights int    `json:"doubtful_nights,omitempty"`
 
 	Shrunk *Shrunk `json:"shrunk,omitempty"`
 	// InSimulator says, of a container finding, whether its plan shows it in the simulator too.
@@ -203,6 +216,8 @@ type Point struct {
 	Seeds    int       `json:"seeds"`
 	Verdicts Verdicts  `json:"verdicts"`
 	OK       bool      `json:"ok"`
+	// ExploredRuns are those of searches, which are not among the Seeds or the Verdicts.
+	ExploredRuns int `json:"explored_runs,omitempty"`
 	// Findings by state, and how many of the new and known ones were not expected.
 	New        int `json:"new"`
 	Known      int `json:"known"`

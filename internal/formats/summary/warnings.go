@@ -48,5 +48,9 @@ func Sentences(warnings []history.Warning, v Verdicts) (sentences []string) {
 // AddWarnings joins more warnings to the case's own. Call it once their runs are among its Verdicts.
 func (c *Case) AddWarnings(more []history.Warning) {
 	c.Weaknesses = JoinWarnings(c.Weaknesses, more)
-	c.Warnings = Sentences(c.Weaknesses, c.Verdicts)
+	among := c.Verdicts
+	if c.Explored.Only { // its warnings are those of its search's plain runs
+		among.Pass += c.Explored.Plain
+	}
+	c.Warnings = Sentences(c.Weaknesses, among)
 }

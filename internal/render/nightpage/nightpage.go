@@ -50,13 +50,17 @@ type finding struct {
 	Anchor                       string // of the finding, in its reports
 	Link                         string
 	Size, ShrunkLink, ScriptLink string
+	ScheduleLink, Doubted        string
 }
 
 type caseRow struct {
 	summary.Case
 	Tone        history.Verdict // whose colour and sign its status takes
 	Expects     string
+	Again       int // the runs of earlier findings
 	HuntCommand string
+	// Searched says what its search did, and SearchCommand makes another beside the hunt of its seeds.
+	Searched, SearchCommand string
 }
 
 type unreached struct {
@@ -80,6 +84,12 @@ func Write(w io.Writer, n *summary.Night, links Links) error {
 		if s := f.Shrunk; s != nil {
 			f.Size, f.ShrunkLink, f.ScriptLink = words.Size(s), links.To(s.Run, s.Report), links.To("", s.Schedule)
 		}
+		if f.Schedule != "" {
+			f.ScheduleLink = links.To("", f.Schedule)
+		}
+		if f.Doubt != "" {
+			f.Doubted = words.Doubt(f.Finding)
+		}
 		if b.States[string(f.State)]++; f.Alarming() {
 			b.Alarms, alarmed[f.Case] = append(b.Alarms, f), true
 		} else {
@@ -88,6 +98,11 @@ func Write(w io.Writer, n *summary.Night, links Links) error {
 	}
 	for _, c := range words.Cases(n) {
 		row := caseRow{Case: c, Tone: tones[c.Status], Expects: words.Expectation(c), HuntCommand: shell.Command("", c.Hunt)}
+		if row.Again = len(c.Retried) + c.Explored.Retried; c.Explored.Runs > 0 {
+			if row.Searched = words.Explored(c.Explored); !c.Explored.Only {
+				row.SearchCommand = shell.Command("", append(slices.Clone(c.Hunt), "--explore"))
+			}
+		}
 		b.Cases = append(b.Cases, row)
 		if c.Status == summary.Broken || len(c.Diverged) > 0 || c.Status == summary.Unexpected && !alarmed[c.Name] {
 			b.Troubled = append(b.Troubled, row)

@@ -1,6 +1,8 @@
 package nightpage
 
 import (
+	"slices"
+
 	"github.com/shakedown-testbed/shakedown/history"
 	"github.com/shakedown-testbed/shakedown/internal/formats/summary"
 	"github.com/shakedown-testbed/shakedown/internal/render/words"
@@ -45,6 +47,9 @@ func newTrend(points []summary.Point) *trend {
 	t.add("Known findings", "", func(p column) int { return p.Known })
 	t.add("Fixed findings", history.Passed, func(p column) int { return p.Fixed })
 	t.add("Seeds", "", func(p column) int { return p.Seeds })
+	if slices.ContainsFunc(t.Nights, func(p column) bool { return p.ExploredRuns > 0 }) {
+		t.add("Explored runs", "", func(p column) int { return p.ExploredRuns })
+	}
 	return t
 }
 

@@ -35,7 +35,14 @@ func Verdict(w io.Writer, run *store.Run) {
 	if run.Status == store.Interrupted && run.Result != nil {
 		words.Say(w, "The run was interrupted, so this judges only what happened until then.")
 	}
+	recorded := run.History != nil && run.History.Recording != nil
+	if recorded && run.History.Recording.Cut {
+		words.Say(w, "The recording reached its limit at %s, so messages and replay --recorded end there.", words.Time(run.History.Recording.Until))
+	}
 	words.Say(w, "%s  %s", strings.ToUpper(string(s.Verdict)), words.Conclusion(run))
+	if s.Verdict != history.Passed && recorded && run.File != "" {
+		words.Say(w, "Exact replay: %s", shell.Command(s.Program, []string{"replay", run.File, "--recorded"}))
+	}
 	if s.Verdict != history.Passed && len(s.Repeat) > 0 {
 		words.Say(w, "Repeat: %s", shell.Command(s.Program, s.Repeat))
 	}

@@ -16,6 +16,8 @@ func AgentEvent(e history.Event) string {
 		return fmt.Sprintf("step %d runs its action, %s, before it is stable", e.Index, e.Text)
 	case history.RecoveryBegin:
 		return fmt.Sprintf("step %d runs its recovery, %s", e.Index, e.Text)
+	case history.ActionResume:
+		return fmt.Sprintf("step %d goes past wait_stable", e.Index)
 	case history.ActionEnd:
 		if e.Peer == 0 {
 			return fmt.Sprintf("step %d finishes with %s", e.Index, e.Text)
@@ -50,6 +52,33 @@ func AgentEvent(e history.Event) string {
 		return "over for good"
 	}
 	return lockEvent(e)
+}
+
+// contentEvent words the evidence of what was in a file, a briefcase or a vote, which is no part of an agent's journey.
+func contentEvent(e history.Event) string {
+	switch {
+	case e.Kind == history.FileRead && e.Seq == 0:
+		return fmt.Sprintf("step %d finds no file %q", e.Index, e.Text)
+	case e.Kind == history.FileRead:
+		return fmt.Sprintf("step %d reads file %q, content %08x", e.Index, e.Text, e.Seq)
+	case e.Kind == history.FileChange && e.Seq == 0:
+		return fmt.Sprintf("step %d removes file %q", e.Index, e.Text)
+	case e.Kind == history.FileChange:
+		return fmt.Sprintf("step %d writes file %q, content %08x", e.Index, e.Text, e.Seq)
+	case e.Kind == history.FilesDue:
+		return fmt.Sprintf("step %d has made its changes to files", e.Index)
+	case e.Kind == history.FilesCommit:
+		return fmt.Sprintf("step %d begins to commit its changes to files", e.Index)
+	case e.Kind == history.AgentPack:
+		return fmt.Sprintf("the briefcase of step %d is packed, content %08x", e.Index, e.Prior)
+	case e.Kind == history.StepBacked:
+		return fmt.Sprintf("step %d has the %ss of %v for ballot %d", e.Index, e.Text, e.Members, e.Prior)
+	case e.Kind == history.PledgeRestore:
+		return fmt.Sprintf("step %d is read from the disk, with a %s for ballot %d", e.Index, e.Text, e.Prior)
+	case e.Kind == history.AgentStore:
+		return fmt.Sprintf("its briefcase is on this rally point's disk, content %08x", e.Prior)
+	}
+	return ""
 }
 
 func lockEvent(e history.Event) string {

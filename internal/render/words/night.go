@@ -66,7 +66,37 @@ func Warned(n *summary.Night) []summary.Case {
 
 // NightOverview says how much a night ran.
 func NightOverview(n *summary.Night) string {
-	return fmt.Sprintf("%s: %s. %s of cluster time in %s.", Count(n.Seeds, "seed"), Verdicts(n.Verdicts), Seconds(n.Seconds.Run), Seconds(n.Seconds.Wall))
+	return fmt.Sprintf("%s %s of cluster time in %s.", Ran(n.Seeds, n.Verdicts, n.Explored), Seconds(n.Seconds.Run), Seconds(n.Seconds.Wall))
+}
+
+// Ran says what came of the seeds and the explored runs of a case or a night.
+func Ran(seeds int, v summary.Verdicts, e summary.Explored) string {
+	plain := fmt.Sprintf("%s: %s.", Count(seeds, "seed"), Verdicts(v))
+	switch {
+	case e.Runs == 0:
+		return plain
+	case seeds == 0:
+		return Explored(e)
+	}
+	return plain + " " + Explored(e)
+}
+
+// Explored says what came of searches that made some runs.
+func Explored(e summary.Explored) string {
+	var outcomes []string
+	if e.Verdicts.Unknown -= e.Thin; e.Thin < e.Runs {
+		outcomes = append(outcomes, Verdicts(e.Verdicts))
+	}
+	if e.Thin > 0 {
+		outcomes = append(outcomes, Number(e.Thin)+" too thin to judge")
+	}
+	return fmt.Sprintf("%s: %s. Searching reached %s, with %s from the last night.",
+		Count(e.Runs, "explored run"), strings.Join(outcomes, ", "), Count(e.Features, "feature"), Count(e.Inherited, "plan"))
+}
+
+// Doubt says why a finding that did not show is not called fixed.
+func Doubt(f summary.Finding) string {
+	return "It did not show tonight, but is not known to be fixed: " + f.Doubt + "."
 }
 
 // NightCaveats says in what ways a record is less than a whole night.
@@ -88,6 +118,11 @@ func NightCaveats(n *summary.Night) []string {
 	}
 	for _, note := range n.Notes {
 		caveats = append(caveats, terminal.Printable(note))
+	}
+	for _, c := range n.Cases {
+		for _, note := range c.Explored.Notes {
+			caveats = append(caveats, terminal.Printable(c.Name+": "+note))
+		}
 	}
 	return caveats
 }
@@ -124,6 +159,9 @@ func Seconds(s float64) string {
 
 // Expectation says what a case expects, as in "fail (termination)".
 func Expectation(c summary.Case) string {
+	if c.Expect == history.Passed && len(c.Allow) > 0 {
+		return "pass or excused as listed"
+	}
 	if c.Expect == history.Passed && c.AllowExcused {
 		return "pass or excused"
 	}

@@ -1,6 +1,7 @@
 package words
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
 	"time"
@@ -81,6 +82,8 @@ func Event(e history.Event) string {
 			source = e.Peer.String()
 		}
 		return fmt.Sprintf("takes the state up to update %d from %s", e.Index, source)
+	case history.ViewRestore:
+		return fmt.Sprintf("reads view %d, updates up to %d, and its promise to view %d, from its disk", e.Prior, e.Index, e.Hash)
 	case history.VersionPromise:
 		return fmt.Sprintf("promises ballot %d", e.Prior)
 	case history.VoteRestore:
@@ -88,7 +91,7 @@ func Event(e history.Event) string {
 	case history.LocalRead:
 		return fmt.Sprintf("answers %v#%d from its own copy, which has updates up to %d", e.Client, e.Seq, e.Index)
 	}
-	if text := AgentEvent(e); text != "" {
+	if text := cmp.Or(AgentEvent(e), contentEvent(e)); text != "" {
 		return "agent " + e.Agent + ": " + text
 	}
 	return eventFields(e)

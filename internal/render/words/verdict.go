@@ -19,10 +19,18 @@ type Group struct {
 // Groups gathers findings with the same check, kind and verdict, in their order.
 func Groups(findings []history.Finding) []Group {
 	var groups []Group
+	type kind struct {
+		check, kind string
+		verdict     history.Verdict
+	}
+	counts := map[kind]int{} // a long run may have a finding for each operation
+	for _, f := range findings {
+		counts[kind{f.Check, f.Kind, f.Verdict}]++
+	}
 	for _, f := range findings {
 		i := slices.IndexFunc(groups, func(g Group) bool { return g.Check == f.Check && g.Kind == f.Kind && g.Verdict == f.Verdict })
 		if i < 0 {
-			groups = append(groups, Group{Finding: f})
+			groups = append(groups, Group{Finding: f, Alike: slices.Grow([]history.Finding(nil), counts[kind{f.Check, f.Kind, f.Verdict}]-1)})
 		} else {
 			groups[i].Alike = append(groups[i].Alike, f)
 		}

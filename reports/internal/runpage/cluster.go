@@ -20,6 +20,7 @@ type cluster struct {
 	faults   []item                // one for each window
 	roles    map[history.ID][]item // views and leadership
 	troubles map[history.ID][]item // down, paused, cut off
+	agentIndex
 }
 
 func newCluster(h *history.History) *cluster {
@@ -27,6 +28,7 @@ func newCluster(h *history.History) *cluster {
 		h: h, to: h.Ended, nodes: history.AllNodes(min(max(h.Plan.Nodes, 0), history.MaxNodes)),
 		roles: map[history.ID][]item{}, troubles: map[history.ID][]item{},
 	}
+	c.journeyKinds = map[history.EventKind]bool{}
 	for _, op := range h.Ops {
 		c.reach(op.Invoked)
 		if op.Outcome != history.Pending {
@@ -182,12 +184,17 @@ func (c *cluster) client(id history.ID) string {
 	return id.String()
 }
 
+// opEnd returns where an operation's span ends.
+func (c *cluster) opEnd(op *history.Op) time.Duration {
+	if op.Outcome == history.Pending {
+		return max(c.to, op.Invoked)
+	}
+	return max(op.Completed, op.Invoked)
+}
+
 func (c *cluster) opItem(op history.Op) item {
-	it := item{At: op.Invoked, Style: string(history.Info), Who: c.client(op.Client)}.until(op.Completed)
-	switch op.Outcome {
-	case history.Pending:
-		it = it.until(c.to)
-	case history.OK, history.Fail:
+	it := item{At: op.Invoked, Style: string(history.Info), Who: c.client(op.Client)}.until(c.opEnd(&op))
+	if op.Outcome == history.OK || op.Outcome == history.Fail {
 		it.Style = string(op.Outcome)
 	}
 	text := words.Call(op.Call)

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"maps"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/shakedown-testbed/shakedown/history"
@@ -20,6 +19,16 @@ type journey struct {
 	Ending        string   // how it ended, or else "unfinished"
 	Faults        []string // those that hit it
 	Scene         int      // its index among the page's scenes, or -1
+
+	events []int // the indexes of its own
+	hops   string
+
+	*trail // nil unless it is to be drawn
+}
+
+// trail is all that happened on a journey.
+type trail struct {
+	worded bool // its items have their texts
 
 	route []string
 	runs  map[history.ID][]item // and the marks and arrows among them
@@ -54,70 +63,12 @@ type stay struct {
 
 const unfinished = "unfinished"
 
-func inJourney(e history.Event) bool { return e.Agent != "" && words.AgentEvent(e) != "" }
-
-// journeys follows every agent through the events, and returns them in order of their start.
-func (c *cluster) journeys() []*journey {
-	var all []*journey
-	byName := map[string]*journey{}
-	for _, e := range c.h.Events {
-		switch {
-		case e.Kind == history.Down:
-			for _, j := range all {
-				j.lose(e.Node, e.At, "lost", ", until its host goes down")
-			}
-		case inJourney(e):
-			if byName[e.Agent] == nil {
-				byName[e.Agent] = newJourney(e)
-				all = append(all, byName[e.Agent])
-			}
-			byName[e.Agent].follow(e)
-		}
-	}
-	victims := c.victims()
-	for _, j := range all {
-		for id := range c.nodes.All() {
-			j.lose(id, c.to, "", ", and has not ended")
-		}
-		for i, w := range c.h.Windows {
-			if w.Kind == history.AgentCrash && victims[i] != j.Agent || w.Asked > j.To || w.Ended < j.From {
-				continue
-			}
-			if j.shown = append(j.shown, c.faults[i]); w.Kind == history.AgentCrash || j.hitBy(w) {
-				j.Faults = append(j.Faults, c.faults[i].Label+" at "+words.Time(c.faults[i].At))
-			}
-		}
-	}
-	return all
-}
-
-// victims returns, by window, the agent that an AgentCrash struck: the next to crash so on its node.
-func (c *cluster) victims() map[int]string {
-	victims := map[int]string{}
-	for _, e := range c.h.Events {
-		if e.Kind != history.ActionCrash || e.Text != history.InjectedCrash {
-			continue
-		}
-		for i, w := range c.h.Windows {
-			if w.Kind == history.AgentCrash && w.Nodes.Has(e.Node) && w.Asked <= e.At && victims[i] == "" {
-				victims[i] = e.Agent
-			}
-		}
-	}
-	return victims
-}
-
-func newJourney(first history.Event) *journey {
-	return &journey{
-		Agent: first.Agent, From: first.At, To: first.At, Ending: unfinished, Scene: -1,
-		runs: map[history.ID][]item{}, holds: map[history.ID][]item{},
-		attempts: map[int64]place{}, holding: map[history.ID]place{}, moving: map[arrival]place{},
-	}
-}
-
 func (j *journey) follow(e history.Event) {
 	j.To = max(j.To, e.At)
-	it := item{At: e.At, Who: e.Node.String(), Text: brief(words.AgentEvent(e))}
+	it := item{At: e.At}
+	if j.worded {
+		it.Who, it.Text = e.Node.String(), brief(words.AgentEvent(e))
+	}
 	switch e.Kind {
 	case history.ActionBegin, history.OptimisticBegin, history.RecoveryBegin:
 		j.begin(e, it)
@@ -254,7 +205,7 @@ func (j *journey) hitBy(w history.Window) bool {
 }
 
 // Route lists the hosts on which it ran or queued, in order.
-func (j *journey) Route() string { return words.Clip(strings.Join(j.route, " → "), 120) }
+func (j *journey) Route() string { return j.hops }
 
 // Eventful reports whether anything went wrong on the way.
 func (j *journey) Eventful() bool { return j.Setbacks > 0 || j.Ending != "finished" }
@@ -274,6 +225,9 @@ func (j *journey) items() []item {
 
 // journeyScene draws a journey, with pins, which are a finding's evidence, by node.
 func (c *cluster) journeyScene(j *journey, pins map[history.ID][]item) *scene {
+	if j.trail == nil {
+		c.trace(j, newTrail(true))
+	}
 	all := append(j.items(), item{At: j.From})
 	for _, items := range pins {
 		all = append(all, items...)

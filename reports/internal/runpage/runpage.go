@@ -9,7 +9,6 @@ import (
 	"bytes"
 	"compress/gzip"
 	"embed"
-	"encoding/json"
 	"fmt"
 	"io"
 	"slices"
@@ -43,6 +42,9 @@ type body struct {
 	store.Summary
 	Plan   history.Plan
 	Result *history.Result
+	// Recording is nil but for a container run of Go nodes. Replay holds the arguments that repeat it.
+	Recording *history.Recording
+	Replay    []string
 	// Ours is false for a history from another tool, which has no seed, nodes or assumptions.
 	Ours bool
 	// Timed is false for a history that only says in what order things happened.
@@ -64,8 +66,8 @@ type body struct {
 
 // drawing is what the scripts draw.
 type drawing struct {
-	Timeline *scene   `json:"timeline"`
-	Scenes   []*scene `json:"scenes"`
+	Timeline *scene   `json:"-"` // see encoder
+	Scenes   []*scene `json:"-"`
 	Logs     []item   `json:"logs"`
 	Messages []item   `json:"messages"`
 	Timed    bool     `json:"timed"`
@@ -81,7 +83,7 @@ func Write(w io.Writer, run *store.Run, home string) error {
 	b, d := compose(run)
 	var packed bytes.Buffer
 	compressor, _ := gzip.NewWriterLevel(&packed, gzip.BestSpeed) // the level is valid
-	if err := json.NewEncoder(compressor).Encode(d); err != nil {
+	if err := encode(compressor, d); err != nil {
 		return err
 	}
 	if err := compressor.Close(); err != nil {
@@ -104,6 +106,9 @@ func compose(run *store.Run) (*body, *drawing) {
 	}
 	if b.Ours {
 		b.Overview += " · " + words.Faults(s) + " · " + words.Lifetime(s)
+	}
+	if b.Recording = h.Recording; h.Recording != nil {
+		b.Replay = []string{"replay", run.ID, "--recorded"}
 	}
 	d := &drawing{Timed: c.timed}
 	d.Messages, b.MessageKinds = c.messageItems()

@@ -2,7 +2,7 @@ package runpage
 
 import (
 	"cmp"
-	"encoding/json"
+	"iter"
 	"slices"
 	"time"
 
@@ -15,7 +15,7 @@ import (
 type scene struct {
 	From  time.Duration `json:"from"`
 	To    time.Duration `json:"to"`
-	Lanes []*lane       `json:"lanes"`
+	Lanes []*lane       `json:"-"`               // see encoder
 	Rules []item        `json:"rules,omitempty"` // moments marked across all lanes
 	// Stops, if set, take the axis off scale: it gives room to each of these
 	// moments, so that a millisecond and a minute can both be seen.
@@ -27,7 +27,9 @@ type scene struct {
 type lane struct {
 	Name   string `json:"name,omitempty"`
 	Height int    `json:"height"`
-	Items  []item `json:"items,omitempty"`
+	Items  []item `json:"-"` // see encoder
+	// more follow the Items, and are too many to hold at once.
+	more iter.Seq[item]
 	// Backdrop lies behind the whole of the lane's group.
 	Backdrop []item `json:"backdrop,omitempty"`
 	Node     int    `json:"node,omitempty"` // arrows to this node end here
@@ -50,16 +52,6 @@ type item struct {
 	Pin   int    // its number in a finding's evidence
 	// Findings are those that it is evidence for.
 	Findings []int
-}
-
-// MarshalJSON writes the arguments of Item in axis.js. A page may have
-// hundreds of thousands of items, and arrays are much faster to read than objects.
-func (it item) MarshalJSON() ([]byte, error) {
-	cells := []any{it.At, it.For, it.Style, it.Who, it.Label, it.Node}
-	if it.Text != "" || it.Pin != 0 || it.Findings != nil {
-		cells = append(cells, it.Text, it.Pin, it.Findings)
-	}
-	return json.Marshal(cells)
 }
 
 // The heights of lanes, in pixels.
@@ -94,33 +86,47 @@ func within(items []item, from, to time.Duration) []item {
 }
 
 // stack lays strands, each the items of one client or the like, in as few
-// lanes as keep them apart, which is how hundreds of short-lived clients fit
-// on a screen. Past limit lanes, strands overlap.
-func stack(name string, strands [][]item, limit int) []*lane {
-	slices.SortStableFunc(strands, func(a, b []item) int { return cmp.Compare(a[0].At, b[0].At) })
-	var lanes []*lane
+// rows as keep them apart, which is how hundreds of short-lived clients fit
+// on a screen. Past limit rows, strands overlap.
+func stack[S any](strands []S, span func(S) (from, to time.Duration), limit int) (rows [][]S) {
+	type spanned struct {
+		strand   S
+		from, to time.Duration
+	}
+	all := make([]spanned, len(strands))
+	for i, strand := range strands {
+		all[i].strand = strand
+		all[i].from, all[i].to = span(strand)
+	}
+	slices.SortStableFunc(all, func(a, b spanned) int { return cmp.Compare(a.from, b.from) })
 	var free []time.Duration
-	for _, strand := range strands {
-		i := slices.IndexFunc(free, func(t time.Duration) bool { return t < strand[0].At })
-		if i < 0 && len(lanes) < limit {
-			i, lanes, free = len(lanes), append(lanes, &lane{Height: spanHeight}), append(free, strand[0].At)
+	for _, s := range all {
+		i := slices.IndexFunc(free, func(t time.Duration) bool { return t < s.from })
+		if i < 0 && len(rows) < limit {
+			i, rows, free = len(rows), append(rows, nil), append(free, s.from)
 		} else if i < 0 {
 			i = slices.Index(free, slices.Min(free))
 		}
-		lanes[i].Items = append(lanes[i].Items, strand...)
-		for _, it := range strand {
-			free[i] = max(free[i], it.end())
-		}
+		rows[i], free[i] = append(rows[i], s.strand), max(free[i], s.to)
 	}
-	if len(lanes) > 0 {
-		lanes[0].Name = name
-	}
-	return lanes
+	return rows
 }
 
 // stackItems is stack for items that each stand alone.
 func stackItems(name string, items []item, limit int) []*lane {
-	return stack(name, slices.Collect(slices.Chunk(items, 1)), limit)
+	var lanes []*lane
+	for _, row := range stack(items, func(it item) (from, to time.Duration) { return it.At, it.end() }, limit) {
+		lanes = append(lanes, &lane{Height: spanHeight, Items: row})
+	}
+	return named(name, lanes)
+}
+
+// named makes a group of the lanes.
+func named(name string, lanes []*lane) []*lane {
+	if len(lanes) > 0 {
+		lanes[0].Name = name
+	}
+	return lanes
 }
 
 // stopAt takes the scene off scale, with a stop at each end of each item that lies in it.

@@ -2,6 +2,7 @@ package runpage
 
 import (
 	"cmp"
+	"iter"
 	"maps"
 	"slices"
 	"time"
@@ -73,41 +74,65 @@ func (c *cluster) timeline(findings []finding, journeys []*journey) (s *scene, t
 	for _, j := range journeys {
 		agents = append(agents, j.overview())
 	}
-	clients := c.opItems(ev)
-	if ops := clients[history.Examiner]; len(ops) > 0 {
-		s.Lanes = append(s.Lanes, &lane{Name: "Examiner", Height: markHeight, Items: ops})
-		delete(clients, history.Examiner)
-	}
-	var strands [][]item
-	for _, id := range slices.Sorted(maps.Keys(clients)) {
-		strands = append(strands, clients[id])
-	}
-	for _, l := range append(stackItems("Agents", agents, maxAgentLanes), stack("Clients", strands, maxClientLanes)...) {
+	examiner, clients := c.opLanes(ev)
+	s.Lanes = append(s.Lanes, examiner...)
+	for _, l := range append(stackItems("Agents", agents, maxAgentLanes), clients...) {
 		l.Elastic = true
 		s.Lanes = append(s.Lanes, l)
 	}
 	return s, thinned
 }
 
-func (c *cluster) opItems(ev evidence) map[history.ID][]item {
-	clients := map[history.ID][]item{}
-	for i, op := range c.h.Ops {
-		it := c.opItem(op)
-		it.Findings = ev.ops[i]
-		clients[op.Client] = append(clients[op.Client], it)
+// opLanes lays out the operations. They are put into words only as the page is written.
+func (c *cluster) opLanes(ev evidence) (examiner, clients []*lane) {
+	byClient := map[history.ID][]int{}
+	for i := range c.h.Ops {
+		byClient[c.h.Ops[i].Client] = append(byClient[c.h.Ops[i].Client], i)
 	}
-	return clients
+	items := func(strands ...[]int) iter.Seq[item] {
+		return func(yield func(item) bool) {
+			for _, i := range slices.Concat(strands...) {
+				it := c.opItem(c.h.Ops[i])
+				if it.Findings = ev.ops[i]; !yield(it) {
+					return
+				}
+			}
+		}
+	}
+	if ops := byClient[history.Examiner]; len(ops) > 0 {
+		examiner = []*lane{{Name: "Examiner", Height: markHeight, more: items(ops)}}
+		delete(byClient, history.Examiner)
+	}
+	var strands [][]int
+	for _, id := range slices.Sorted(maps.Keys(byClient)) {
+		strands = append(strands, byClient[id])
+	}
+	span := func(ops []int) (from, to time.Duration) {
+		from = c.h.Ops[ops[0]].Invoked
+		to = from
+		for _, i := range ops {
+			to = max(to, c.opEnd(&c.h.Ops[i]))
+		}
+		return from, to
+	}
+	for _, row := range stack(strands, span, maxClientLanes) {
+		clients = append(clients, &lane{Height: spanHeight, more: items(row...)})
+	}
+	return examiner, named("Clients", clients)
 }
 
 // eventItems leaves out what is drawn in another way: as a node's state, or in an agent's journey.
 func (c *cluster) eventItems(ev evidence) (items map[history.ID][]item, thinned []string) {
 	byKind := map[history.EventKind][]int{}
 	var shown []int
-	for i, e := range c.h.Events {
-		switch {
+	for i := range c.h.Events {
+		switch e := &c.h.Events[i]; {
 		case ev.events[i] != nil:
 			shown = append(shown, i)
-		case e.Kind != history.Up && e.Kind != history.Down && e.Kind != history.View && !inJourney(e):
+		case e.Kind != history.Up && e.Kind != history.Down && e.Kind != history.View && !c.inJourney(e):
+			if len(ev.moments) == 0 && len(byKind[e.Kind]) > maxOfKind {
+				continue // none of them will be shown
+			}
 			byKind[e.Kind] = append(byKind[e.Kind], i)
 		}
 	}

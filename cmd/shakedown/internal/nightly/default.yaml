@@ -1,5 +1,6 @@
 # The default suite: every built-in system on every backend that it runs on.
 # A case passes if no seed fails or is excused, unless it says otherwise.
+# A simulated one that expects a pass gives half of its time to a search, which varies what the case leaves unsaid.
 cases:
   # Replicated services.
   - {system: psr-c, faults: all}
@@ -18,7 +19,15 @@ cases:
   - {system: nap, options: {guards: 1, optimistic: true}}
   - {system: nap, workload: license, options: {guards: 4, keep: oldest}}
   - {system: nap, options: {guards: 0}, faults: [agent-crash]}
-  - {system: nap, faults: all, allow: excused}
+  - system: nap
+    faults: all
+    allow:
+      - actions: [action and recovery both finished, recovered twice, needless recovery, needless rally, no recovery]
+      - exactly-once: duplicated
+      - partition: step on both sides
+      - termination: lost agent
+  # A clock that jumps must not make a pad suspect another. Only a large drift may.
+  - {system: nap, faults: [clock], allow: [actions, duplicated]}
   - {system: sync-rep}
   - {system: async-rep}
   - {system: lazy-rep}
@@ -41,6 +50,16 @@ cases:
   - {system: marp, workload: ledger, faults: all}
   - {system: marp, options: {reads: quorum}, faults: all}
 
+  # All is left to the search: nodes, workload, options and faults.
+  - {system: psr-c, explore: only}
+  - {system: psr-n, explore: only}
+  - {system: psr-d, explore: only}
+  - {system: nap, explore: only}
+  - {system: sync-rep, explore: only}
+  - {system: async-rep, explore: only}
+  - {system: lazy-rep, explore: only}
+  - {system: marp, explore: only}
+
   # Known flaws. If one stops showing, the testbed has gone blind.
   - name: psr split brain
     system: psr-n
@@ -48,11 +67,13 @@ cases:
     faults: [partition]
     expect: excused
     check: partition
+    allow: [partition, linearizable, agreed-order]
   - name: psr-d on a service that is not deterministic
     system: psr-d
     workload: lottery
     expect: excused
     check: converged
+    allow: [diverged, different effect, two numbers]
   - name: psr-d as published
     system: psr-d
     options: {variant: published}
@@ -63,11 +84,13 @@ cases:
     faults: [partition]
     expect: excused
     check: actions
+    allow: [action and recovery both finished, recovered twice, needless recovery, needless rally, duplicated, step on both sides]
   - name: nap loses an agent with all its guards
     system: nap
     faults: [kill-all]
     expect: excused
     check: termination
+    allow: [lost agent, no recovery, needless recovery]
   - name: nap as published
     system: nap
     options: {variant: published}

@@ -19,15 +19,20 @@ type expectation struct {
 	check        string // that must give the verdict; empty for any but health
 	within       int    // seeds
 	allowExcused bool
+	// allowed, if set, holds the excused findings that may occur, and no other may.
+	allowed []allowance
 }
 
 // allows reports whether a finding leaves the case as expected. A known flaw
 // may break several checks, but it does not cover a node that crashes or spins.
-func (e expectation) allows(check string, verdict history.Verdict) bool {
+func (e expectation) allows(check, kind string, verdict history.Verdict) bool {
 	switch verdict {
 	case history.Failed:
 		return e.verdict == history.Failed && (check != history.Health || e.check == history.Health)
 	case history.Excused:
+		if e.allowed != nil {
+			return e.lists(check, kind)
+		}
 		return e.verdict != history.Passed || e.allowExcused
 	}
 	return true // runs with no judgement are counted, not forbidden one by one
@@ -46,33 +51,52 @@ func showsItsFlaw(c *summary.Case) bool {
 func settle(c *summary.Case) {
 	sortFindings(c)
 	wanted := strings.TrimSpace(fmt.Sprintf("%s %s", c.Expect, c.ExpectCheck))
-	decided := c.Seeds - c.Verdicts.Unknown
-	// One unjudged run among a few is chance, if the others were judged.
-	undecided := decided == 0 || c.Verdicts.Unknown > 1 && float64(c.Verdicts.Unknown) > maxUnknown*float64(c.Seeds)
+	doubt := unjudged(c)
+	undecided := doubt != "" || c.Runs() == 0
 	switch {
 	case c.Breach != "":
 		c.Status, c.Reason = summary.Broken, "It does not keep to Env: "+c.Breach
 	case len(c.Findings) > 0 && c.Findings[0].Count > 0 && !c.Findings[0].Expected:
 		f := c.Findings[0]
-		c.Status, c.Reason = summary.Unexpected, fmt.Sprintf("%s (%s) was %s in %d of %s.", f.Check, f.Kind, pastTense(f.Verdict), f.Count, seeds(c.Seeds))
+		c.Status, c.Reason = summary.Unexpected, fmt.Sprintf("%s (%s) was %s in %d of %s.", f.Check, f.Kind, pastTense(f.Verdict), f.Count, allRuns(c))
 	case len(c.Diverged) > 0:
 		c.Status, c.Reason = summary.Unexpected, fmt.Sprintf("Seed %d gave two different runs: the system depends on something outside Env.", c.Diverged[0])
+	case c.Explored.Stopped != "":
+		c.Status, c.Reason = summary.Broken, "Its search could not go on: "+c.Explored.Stopped
 	case c.Errors > 0 && undecided:
 		cause, _, _ := strings.Cut(c.Error, "\n")
 		c.Status, c.Reason = summary.Broken, "Its runs could not be made: "+cause
-	case c.Seeds == 0:
+	case c.Runs() == 0:
 		c.Status, c.Reason = summary.Skipped, cmp.Or(c.Reason, "The night ended before its turn came.")
 	case showsItsFlaw(c):
 		c.Status, c.Reason = summary.Expected, fmt.Sprintf("It showed its known finding (%s) in %d of %s.", wanted, c.Findings[0].Count, seeds(c.Seeds))
 	case c.Expect != history.Passed && c.Seeds >= c.Within:
 		c.Status, c.Reason = summary.Unexpected, fmt.Sprintf("Its known finding (%s) did not show in %s: it has been mended, or the testbed no longer sees it.", wanted, seeds(c.Seeds))
 	case undecided:
-		c.Status, c.Reason = summary.Undecided, fmt.Sprintf("%d of %s came to no judgement.", c.Verdicts.Unknown, seeds(c.Seeds))
+		c.Status, c.Reason = summary.Undecided, doubt
 	case c.Expect != history.Passed:
 		c.Status, c.Reason = summary.Skipped, fmt.Sprintf("There was time for only %d of the %s in which its known finding must show.", c.Seeds, seeds(c.Within))
 	default:
-		c.Status, c.Reason = summary.Expected, fmt.Sprintf("No failure in %s.", seeds(c.Seeds))
+		c.Status, c.Reason = summary.Expected, fmt.Sprintf("No failure in %s.", runs(c.Seeds, c.Explored.Runs))
 	}
+}
+
+// unjudged says so if too many of a case's runs came to no judgement. Seeds and
+// explored runs are counted apart, or the many short ones would hide the long.
+func unjudged(c *summary.Case) string {
+	// One unjudged run among a few is chance, if the others were judged.
+	tooMany := func(unknown, of int) bool { return unknown > 1 && float64(unknown) > maxUnknown*float64(of) }
+	e := c.Explored
+	none := c.Verdicts.Unknown+e.Verdicts.Unknown == c.Runs()
+	switch {
+	case tooMany(c.Verdicts.Unknown, c.Seeds) || none && c.Seeds > 0:
+		return fmt.Sprintf("%d of %s came to no judgement.", c.Verdicts.Unknown, seeds(c.Seeds))
+	case c.MostlyThin():
+		return fmt.Sprintf("%d of %s had too little work to judge.", e.Thin, allRuns(c))
+	case tooMany(e.Verdicts.Unknown-e.Thin, e.Runs-e.Thin) || none && e.Runs > 0:
+		return fmt.Sprintf("%d of %s came to no judgement.", e.Verdicts.Unknown, runs(0, e.Runs))
+	}
+	return ""
 }
 
 // sortFindings puts the unexpected first, then the case's own flaw, and the fixed last.
@@ -90,13 +114,14 @@ func sortFindings(c *summary.Case) {
 
 // total settles the cases of a night, and sums them up.
 func total(n *summary.Night) {
-	n.Seeds, n.Verdicts, n.Seconds.Run = 0, summary.Verdicts{}, 0
+	n.Seeds, n.Verdicts, n.Seconds.Run, n.Explored = 0, summary.Verdicts{}, 0, summary.Explored{}
 	reached := map[string]map[string]int{}
 	ran, bad := false, len(n.Missing) > 0
 	for i := range n.Cases {
 		c := &n.Cases[i]
 		settle(c)
-		n.Seeds, n.Verdicts, n.Seconds.Run = n.Seeds+c.Seeds, sum(n.Verdicts, c.Verdicts), n.Seconds.Run+c.Seconds.Run
+		n.Seeds, n.Verdicts, n.Seconds.Run = n.Seeds+c.Seeds, n.Verdicts.Plus(c.Verdicts), n.Seconds.Run+c.Seconds.Run
+		n.Explored = n.Explored.Plus(c.Explored)
 		ran = ran || c.Status == summary.Expected
 		bad = bad || c.Status != summary.Expected && c.Status != summary.Skipped
 		reached[c.System] = addCounts(reached[c.System], c.Marks)
@@ -111,10 +136,6 @@ func total(n *summary.Night) {
 		}
 		slices.Sort(n.Unreached[system])
 	}
-}
-
-func sum(a, b summary.Verdicts) summary.Verdicts {
-	return summary.Verdicts{Pass: a.Pass + b.Pass, Fail: a.Fail + b.Fail, Excused: a.Excused + b.Excused, Unknown: a.Unknown + b.Unknown}
 }
 
 func addCounts(into, counts map[string]int) map[string]int {
@@ -140,6 +161,29 @@ func seeds(n int) string {
 		return "1 seed"
 	}
 	return fmt.Sprintf("%d seeds", n)
+}
+
+// runs counts seeds and explored runs, each by its own name.
+func runs(plain, explored int) string {
+	text := fmt.Sprintf("%d explored runs", explored)
+	switch explored {
+	case 0:
+		return seeds(plain)
+	case 1:
+		text = "1 explored run"
+	}
+	if plain == 0 {
+		return text
+	}
+	return seeds(plain) + " and " + text
+}
+
+// allRuns counts a case's runs as one number, for a share of them to be set against.
+func allRuns(c *summary.Case) string {
+	if c.Seeds > 0 && c.Explored.Runs > 0 {
+		return fmt.Sprintf("%d runs", c.Runs())
+	}
+	return runs(c.Seeds, c.Explored.Runs)
 }
 
 func pastTense(v history.Verdict) string {

@@ -48,6 +48,7 @@ func (w *watch) keepFindings(ctx context.Context) error {
 		pages := map[*store.Run]string{} // one run may stand for several findings
 		for i := range t.record.Findings {
 			f := &t.record.Findings[i]
+			errs = append(errs, w.attachSchedule(t, f))
 			run := t.runs[f.Run]
 			if run == nil {
 				continue
@@ -129,7 +130,7 @@ func (w *watch) shrink(ctx context.Context, f *summary.Finding, run *store.Run, 
 	if !f.Expected {
 		limit = max(limit, leastToShrinkSurprise)
 	}
-	schedule := path.Join(runsDir, store.NewID()+".yaml")
+	schedule := scheduleOf(store.NewID())
 	if err := os.MkdirAll(filepath.Join(w.Out, runsDir), 0o777); err != nil {
 		return err
 	}
@@ -145,10 +146,9 @@ func (w *watch) shrink(ctx context.Context, f *summary.Finding, run *store.Run, 
 		return err
 	}
 	h := shrunk.Run.History
-	repeat := slices.Clone(h.Plan.Repeat)
-	repeat[slices.Index(repeat, "--schedule")+1] = schedule
 	f.Shrunk = &summary.Shrunk{
-		Run: shrunk.Run.ID, Text: shrunk.Finding.Text, Faults: len(h.Plan.Faults), Ops: h.WorkloadOps(), Schedule: schedule, Repeat: repeat,
+		Run: shrunk.Run.ID, Text: shrunk.Finding.Text, Faults: len(h.Plan.Faults), Ops: h.WorkloadOps(), Schedule: schedule,
+		Repeat: withSchedule(h.Plan.Repeat, schedule),
 	}
 	f.Shrunk.Report, err = w.keepRun(shrunk.Run, !f.Expected)
 	return err

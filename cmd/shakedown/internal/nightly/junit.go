@@ -75,6 +75,9 @@ func writeJUnit(w io.Writer, n *summary.Night) error {
 			suite.Properties = append(suite.Properties, known)
 		}
 	}
+	if n.Explored.Runs > 0 {
+		suite.Properties = append(suite.Properties, property{"explored_runs", strconv.Itoa(n.Explored.Runs)})
+	}
 	for _, c := range n.Cases {
 		suite.add(caseTest(c))
 	}
@@ -105,7 +108,10 @@ func (s *testSuite) add(test testCase) {
 
 func caseTest(c summary.Case) testCase {
 	var alarms, output strings.Builder
-	words.Say(&output, "%s: %s.", words.Count(c.Seeds, "seed"), words.Verdicts(c.Verdicts))
+	words.Say(&output, "%s", words.Ran(c.Seeds, c.Verdicts, c.Explored))
+	for _, note := range c.Explored.Notes {
+		words.Indent(&output, "Note: ", note)
+	}
 	for _, warning := range c.Warnings {
 		words.Indent(&output, "Warning: ", warning)
 	}

@@ -48,7 +48,7 @@ func (w *watch) timeLeft() time.Duration {
 func (w *watch) open(inContainers bool) []*track {
 	tracks := slices.DeleteFunc(slices.Clone(w.tracks), func(t *track) bool { return t.closed || t.inContainers() != inContainers })
 	urgency := func(t *track) int {
-		return slices.Index([]bool{t.record.Seeds == 0, len(t.retry) > 0, t.owesItsFlaw(), true}, true)
+		return slices.Index([]bool{t.record.Runs() == 0, len(t.retry)+len(t.plans) > 0, t.owesItsFlaw(), true}, true)
 	}
 	had := func(t *track) float64 {
 		if showsItsFlaw(&t.record) {
@@ -71,6 +71,7 @@ func (w *watch) open(inContainers bool) []*track {
 func (w *watch) runSimulations(ctx context.Context) {
 	lenient, cancel := context.WithCancel(context.WithoutCancel(ctx))
 	defer cancel()
+	defer w.endSearches()
 	defer context.AfterFunc(ctx, func() { time.AfterFunc(grace, cancel) })()
 	for turns := 0; ctx.Err() == nil; turns++ {
 		w.mu.Lock()
@@ -88,8 +89,19 @@ func (w *watch) runSimulations(ctx context.Context) {
 		w.report(t.name)
 		w.mu.Unlock()
 
-		w.takeTurn(lenient, t, next, settings)
-		if t.record.Repeated*repeatEvery < t.record.Seeds && t.record.Breach == "" {
+		var plain int // the runs so far, of which some are to be repeated
+		switch {
+		case len(t.plans) > 0:
+			w.recheck(lenient, t)
+		case !t.searchesNext():
+			w.takeTurn(lenient, t, next, settings)
+			plain = t.record.Seeds
+		default:
+			if w.takeSearchTurn(lenient, t, next.For, settings); t.explore == exploreOnly {
+				plain, next.First = t.record.Explored.Plain, next.First+int64(t.record.Repeated)*next.Step
+			}
+		}
+		if t.record.Repeated*repeatEvery < plain && t.record.Breach == "" {
 			w.repeat(ctx, t, next.First)
 		}
 	}

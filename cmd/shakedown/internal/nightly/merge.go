@@ -172,8 +172,8 @@ func join(whole, part *summary.Night) *summary.Night {
 
 func joinCase(c, part *summary.Case) {
 	c.Seeds, c.Repeated, c.Errors = c.Seeds+part.Seeds, c.Repeated+part.Repeated, c.Errors+part.Errors
-	c.Verdicts, c.Marks, c.Error = sum(c.Verdicts, part.Verdicts), addCounts(c.Marks, part.Marks), cmp.Or(c.Error, part.Error)
-	c.Breach = cmp.Or(c.Breach, part.Breach)
+	c.Verdicts, c.Marks, c.Error = c.Verdicts.Plus(part.Verdicts), addCounts(c.Marks, part.Marks), cmp.Or(c.Error, part.Error)
+	c.Breach, c.Explored = cmp.Or(c.Breach, part.Breach), c.Explored.Join(part.Explored)
 	c.Seconds = summary.Seconds{Run: c.Seconds.Run + part.Seconds.Run, Wall: c.Seconds.Wall + part.Seconds.Wall}
 	c.Spans, c.Retried, c.Diverged = append(c.Spans, part.Spans...), append(c.Retried, part.Retried...), append(c.Diverged, part.Diverged...)
 	c.AddWarnings(part.Weaknesses)
@@ -186,10 +186,13 @@ func joinCase(c, part *summary.Case) {
 	}
 }
 
-// joinFinding keeps the smaller example. A finding is new or fixed only if it is so in both.
+// joinFinding keeps the smaller example. A finding is new or fixed only if it is so in both,
+// or if one has run the seed or plan that the other could not.
 func joinFinding(a, b summary.Finding) summary.Finding {
 	size := func(f summary.Finding) []int {
 		switch {
+		case f.State == summary.Fixed:
+			return []int{3}
 		case f.Count == 0:
 			return []int{2}
 		case f.Shrunk == nil:
@@ -199,6 +202,9 @@ func joinFinding(a, b summary.Finding) summary.Finding {
 	}
 	if slices.Compare(size(b), size(a)) < 0 {
 		a, b = b, a
+	}
+	if a.Count == 0 && b.State == summary.Fixed && a.Run == b.Run {
+		return b
 	}
 	if a.Count += b.Count; a.State != b.State {
 		a.State = summary.Known

@@ -1,7 +1,8 @@
 // Package nightly shares a stretch of time among the cases of a suite, and says
-// what is new since the last night. It decides only which seeds run next on
-// this machine. Shards never talk to each other: each takes the seeds that
-// leave its index when divided by their number, so any engine can start them.
+// what is new since the last night. It decides only which seeds or which search
+// run next on this machine. Shards never talk to each other: each takes the
+// seeds that leave its index when divided by their number, and has searches of
+// its own, so any engine can start them.
 package nightly
 
 import (
@@ -36,8 +37,9 @@ type Options struct {
 // watch is one night while it runs.
 type watch struct {
 	Options
-	started time.Time
-	jobs    int
+	started    time.Time
+	jobs       int
+	memoryEach int // the bytes that one search may hold
 
 	mu        sync.Mutex // guards the tracks and what follows
 	tracks    []*track
@@ -63,9 +65,13 @@ func Run(ctx context.Context, suite *Suite, o Options) (*summary.Night, error) {
 		return nil, err
 	}
 	past := recall(o.Settings.Store, n)
+	searches := 0
 	for i := range suite.cases {
-		w.tracks = append(w.tracks, newTrack(&suite.cases[i], o, past))
+		if w.tracks = append(w.tracks, newTrack(&suite.cases[i], o, past)); w.tracks[i].search != nil {
+			searches++
+		}
 	}
+	w.memoryEach = searchMemory / max(searches, 1)
 
 	var lanes sync.WaitGroup
 	lanes.Go(func() { w.runContainers(ctx) })
@@ -73,6 +79,7 @@ func Run(ctx context.Context, suite *Suite, o Options) (*summary.Night, error) {
 	lanes.Wait()
 
 	for _, t := range w.tracks {
+		t.dropThin()
 		t.compareWithPast(n.Started)
 		sortFindings(&t.record)
 	}
@@ -91,9 +98,9 @@ func (w *watch) report(doing string) {
 	if w.Settings.Progress == nil {
 		return
 	}
-	var ran, surprises int
+	var ran, explored, surprises int
 	for _, t := range w.tracks {
-		ran += t.record.Seeds
+		ran, explored = ran+t.record.Seeds, explored+t.record.Explored.Runs
 		for _, f := range t.record.Findings {
 			if !f.Expected && f.Count > 0 {
 				surprises++
@@ -102,6 +109,6 @@ func (w *watch) report(doing string) {
 	}
 	w.Settings.Progress(testbed.Progress{
 		Done: min(time.Since(w.started).Seconds()/w.For.Seconds(), 1),
-		Text: fmt.Sprintf("%s, %d unexpected findings: %s", seeds(ran), surprises, doing),
+		Text: fmt.Sprintf("%s, %d unexpected findings: %s", runs(ran, explored), surprises, doing),
 	})
 }

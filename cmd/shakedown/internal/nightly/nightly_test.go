@@ -152,7 +152,7 @@ func TestCasesAreHeldToWhatTheyExpect(t *testing.T) {
 
 func TestANightTooShortToSeeAFlawIsNoPass(t *testing.T) {
 	n := newEvenings(t).night(Options{For: 1}, only(), "{system: toy, expect: fail, within: 1000000000}")
-	if c := n.Cases[0]; c.Status != summary.Skipped || c.Seeds == 0 || n.OK || !slices.Equal(n.Unreached["toy"], []string{"toy.never"}) {
+	if c := n.Cases[0]; c.Status != summary.Skipped || c.Seeds == 0 || n.OK || !slices.Contains(n.Unreached["toy"], "toy.never") {
 		t.Errorf("%s (%s), OK %v, unreached %v", c.Status, c.Reason, n.OK, n.Unreached)
 	}
 }
@@ -218,7 +218,7 @@ func TestShardsMergeWithNoSeedLostOrRepeated(t *testing.T) {
 	var dirs []string
 	ran := map[int64]int{}
 	for shard := range 3 {
-		e.night(Options{For: 50 * time.Millisecond, Seed: 100, Shard: shard, Shards: 3}, only(100, 101), "{system: toy}")
+		e.night(Options{For: 50 * time.Millisecond, Seed: 100, Shard: shard, Shards: 3}, only(100, 101), "{system: toy, explore: false}")
 		dirs = append(dirs, e.out)
 		for seed := range toy.judged {
 			ran[seed]++
@@ -248,7 +248,7 @@ func TestShardsMergeWithNoSeedLostOrRepeated(t *testing.T) {
 	if part, err := Merge([]string{dirs[0], t.TempDir()}, MergeOptions{Out: out, Store: e.store}); err != nil || !slices.Equal(part.Missing, []int{1, 2}) || part.OK {
 		t.Errorf("with one shard: %v, %+v", err, part)
 	}
-	e.night(Options{For: 1, Shard: 1, Shards: 2}, only(), "{system: toy}")
+	e.night(Options{For: 1, Shard: 1, Shards: 2}, only(), "{system: toy, explore: false}")
 	half := e.out
 	e.night(Options{For: 1, Shard: 1, Shards: 3}, only(), "{system: toy, nodes: 2}")
 	for want, dirs := range map[string][]string{
@@ -300,6 +300,10 @@ func TestTheDefaultSuiteCoversEverySystemOnItsBackends(t *testing.T) {
 		t.Fatal(err)
 	}
 	for _, system := range testbed.Systems() {
+		searched := func(c suiteCase) bool { return c.name == system.Name+" --explore" }
+		if system.New != nil && system.Name != "toy" && !slices.ContainsFunc(suite.cases, searched) {
+			t.Errorf("no case leaves all of %s to the search", system.Name)
+		}
 		for backend, wanted := range map[string]bool{history.Sim: system.New != nil, history.Docker: true} {
 			if wanted && system.Name != "toy" && !slices.ContainsFunc(suite.cases, func(c suiteCase) bool {
 				return c.plan.System == system.Name && c.plan.Backend == backend && c.verdict == history.Passed

@@ -75,7 +75,7 @@ func recall(store string, n *summary.Night) []*summary.Night {
 func lastFindings(past []*summary.Night, c *summary.Case) []summary.Finding {
 	for _, n := range past {
 		for _, earlier := range n.Cases {
-			if earlier.Name == c.Name && slices.Equal(earlier.Hunt, c.Hunt) && earlier.Seeds > 0 {
+			if earlier.Name == c.Name && slices.Equal(earlier.Hunt, c.Hunt) && earlier.Runs() > 0 {
 				return slices.DeleteFunc(slices.Clone(earlier.Findings), func(f summary.Finding) bool { return f.State == summary.Fixed || f.Seed < 0 })
 			}
 		}
@@ -96,7 +96,7 @@ func trend(store string, n *summary.Night) []summary.Point {
 }
 
 func pointOf(n *summary.Night) summary.Point {
-	p := summary.Point{Started: n.Started, Seeds: n.Seeds, Verdicts: n.Verdicts, OK: n.OK}
+	p := summary.Point{Started: n.Started, Seeds: n.Seeds, Verdicts: n.Verdicts, OK: n.OK, ExploredRuns: n.Explored.Runs}
 	for _, c := range n.Cases {
 		for _, f := range c.Findings {
 			switch f.State {

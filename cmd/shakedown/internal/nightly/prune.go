@@ -35,19 +35,22 @@ type Pruned struct {
 	// Protected counts the kept runs that are never pruned.
 	Protected int `json:"protected"`
 	Nights    int `json:"removed_nights"`
+	Searches  int `json:"removed_searches"`
 }
 
 // Prune deletes runs until a store is within bounds: passing ones first, and
 // the oldest first. It never deletes a run that is being written, one behind an
 // open finding of a suite's last night, or a file that it cannot read, which may
-// be a newer version's. A run's report and schedule go with it.
+// be a newer version's. A run's report and schedule go with it. It also
+// deletes the corpora that no night has touched for long, which count as no runs.
 func Prune(dir string, bounds Bounds, dryRun bool) (Pruned, error) {
 	runs, err := store.List(dir)
 	if err != nil {
 		return Pruned{}, err
 	}
 	open, forgotten := openFindings(dir)
-	p := Pruned{Removed: []string{}, Kept: len(runs), Nights: len(forgotten)}
+	idle := idleCorpora(dir)
+	p := Pruned{Removed: []string{}, Kept: len(runs), Nights: len(forgotten), Searches: len(idle)}
 	sizes := map[string]int64{}
 	for _, run := range runs {
 		for _, file := range filesOfRun(run) {
@@ -60,7 +63,7 @@ func Prune(dir string, bounds Bounds, dryRun bool) (Pruned, error) {
 	passed := func(run store.Summary) bool { return run.Verdict == history.Passed }
 	order := slices.Concat(slices.DeleteFunc(slices.Clone(runs), func(run store.Summary) bool { return !passed(run) }), slices.DeleteFunc(runs, passed))
 
-	doomed := slices.Concat(forgotten, abandonedDrafts(dir), abandonedDrafts(nightsDir(dir)))
+	doomed := slices.Concat(forgotten, idle, abandonedDrafts(dir), abandonedDrafts(nightsDir(dir)), abandonedDrafts(searchesDir(dir)))
 	for _, run := range order {
 		switch {
 		case run.Status == store.Running || run.Status == store.Damaged || open[run.ID]:

@@ -67,14 +67,16 @@ func attachments(n *summary.Night) []string {
 	files := slices.Clone(n.Leftovers)
 	for _, c := range n.Cases {
 		for _, f := range c.Findings {
-			files = append(files, f.Report, path.Join(runsDir, f.Run+".db"))
+			files = append(files, f.Report, f.Schedule, path.Join(runsDir, f.Run+".db"))
 			if s := f.Shrunk; s != nil {
 				files = append(files, s.Report, s.Schedule, path.Join(runsDir, s.Run+".db"))
 			}
 		}
 	}
-	return slices.DeleteFunc(files, func(file string) bool { return !filepath.IsLocal(file) || path.Dir(file) != runsDir })
+	return slices.DeleteFunc(files, func(file string) bool { return !isAttachment(file) })
 }
+
+func isAttachment(file string) bool { return filepath.IsLocal(file) && path.Dir(file) == runsDir }
 
 // filesOf returns the attachments of the night that is in a folder, if one is.
 func filesOf(dir string) []string {

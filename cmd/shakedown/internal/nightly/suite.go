@@ -42,7 +42,8 @@ type suiteCase struct {
 	plan   *history.Plan // of some seed, for what all of them share
 	weight float64
 	// seed, if set, is the only seed that the case runs, as a shrunk schedule needs.
-	seed *int64
+	seed    *int64
+	explore exploring
 	expectation
 }
 
@@ -73,7 +74,7 @@ func ReadSuite(path string) (*Suite, error) {
 
 func readCase(entry yamlfile.Value, dir string) suiteCase {
 	in := entry.Fields("name", "system", "backend", "workload", "nodes", "duration", "rate", "faults", "schedule", "options", "set",
-		"seed", "weight", "expect", "check", "allow", "within")
+		"seed", "weight", "expect", "check", "allow", "within", "explore")
 	c := suiteCase{spec: readSpec(in, dir), weight: cmp.Or(in["weight"].Float(0.01, 1000), 1)}
 	if in["seed"].Set() {
 		c.seed = new(int64(in["seed"].Int(0, min(testbed.MaxSeed, math.MaxInt))))
@@ -83,8 +84,9 @@ func readCase(entry yamlfile.Value, dir string) suiteCase {
 		entry.Fail("%w", err)
 		return c
 	}
-	c.name = cmp.Or(in["name"].Text(), strings.Join(c.huntArgs()[1:], " "))
 	c.readExpectation(in)
+	c.readExplore(in)
+	c.name = cmp.Or(in["name"].Text(), strings.Join(c.huntArgs()[1:], " "))
 	return c
 }
 
@@ -127,9 +129,6 @@ func (c *suiteCase) readExpectation(in map[string]yamlfile.Value) {
 	if !slices.Contains([]history.Verdict{history.Passed, history.Excused, history.Failed}, c.verdict) {
 		in["expect"].Fail("expect is %q: choose from pass, excused, fail", in["expect"].Text())
 	}
-	if c.allowExcused = in["allow"].Set(); c.allowExcused && in["allow"].Word() != string(history.Excused) {
-		in["allow"].Fail("allow is %q: only excused can be allowed; for a known failure, give expect: fail", in["allow"].Text())
-	}
 	checks := []string{history.Health}
 	for _, promise := range c.plan.Contract.Promises {
 		checks = append(checks, promise.Check)
@@ -144,6 +143,7 @@ func (c *suiteCase) readExpectation(in map[string]yamlfile.Value) {
 			in[key].Fail("%s describes the finding that a case expects: add expect: fail or expect: excused, or remove it", key)
 		}
 	}
+	c.readAllowed(in["allow"])
 	c.within = in["within"].Int(1, 1_000_000_000)
 	switch {
 	case c.seed != nil:
@@ -160,7 +160,11 @@ func (c *suiteCase) inContainers() bool { return c.plan.Backend == history.Docke
 // huntArgs returns the case's command line, less its seeds.
 func (c *suiteCase) huntArgs() []string {
 	args := c.plan.Repeat // run SYSTEM ... --seed N
-	return slices.Concat([]string{"hunt"}, args[1:len(args)-2])
+	args = slices.Concat([]string{"hunt"}, args[1:len(args)-2])
+	if c.explore == exploreOnly {
+		return append(args, "--explore")
+	}
+	return args
 }
 
 // hash identifies what the cases run and expect. Paths are left out, since
@@ -178,6 +182,12 @@ func (s *Suite) hash() string {
 			p.System, systemFile, p.Backend, p.Workload, p.Nodes, p.Duration, p.Rate, p.Options, c.spec.Faults, p.Faults, p.Clients,
 			c.seed, c.verdict, c.check, c.within, c.allowExcused,
 		})
+		for _, a := range c.allowed {
+			fmt.Fprintln(sum, a)
+		}
+		if c.explore != exploreHalf && c.obstacleToSearch() == "" { // a suite that says nothing keeps its hash
+			fmt.Fprintln(sum, "explore", c.explore)
+		}
 	}
 	return fmt.Sprintf("%x", sum.Sum(nil)[:6])
 }

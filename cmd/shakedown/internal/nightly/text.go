@@ -17,13 +17,19 @@ import (
 func Print(w io.Writer, n *summary.Night) {
 	var rows [][]string
 	for _, c := range words.Cases(n) {
-		outcome := words.Verdicts(c.Verdicts)
+		outcome := words.Verdicts(c.Counted())
 		if c.Status != summary.Expected {
 			outcome = c.Reason
 		}
-		rows = append(rows, []string{c.Name, string(c.Status), string(c.Expect), words.Number(c.Seeds), outcome})
+		rows = append(rows, []string{c.Name, string(c.Status), string(c.Expect), words.Number(c.Seeds), words.Number(c.Explored.Runs), outcome})
 	}
-	terminal.Table(w, []string{"case", "status", "expects", "seeds", "outcome"}, rows)
+	rows = append([][]string{{"case", "status", "expects", "seeds", "explored", "outcome"}}, rows...)
+	if n.Explored.Runs == 0 {
+		for i := range rows {
+			rows[i] = slices.Delete(rows[i], 4, 5)
+		}
+	}
+	terminal.Table(w, rows[0], rows[1:])
 	states := map[summary.State]int{}
 	for _, f := range words.NightFindings(n) {
 		if states[f.State]++; f.Alarming() || f.State == summary.Fixed {
@@ -62,7 +68,12 @@ func printFinding(w io.Writer, f words.NightFinding) {
 	if f.Shrunk != nil {
 		words.Say(w, "  Shrunk to %s: run %s", words.Size(f.Shrunk), words.ShortID(f.Shrunk.Run))
 	}
-	if len(f.Repeat) > 0 {
+	if f.Doubt != "" {
+		words.Indent(w, "  ", words.Doubt(f.Finding))
+	}
+	if f.Schedule != "" {
+		words.Say(w, "  Repeat, in the night's folder: %s", shell.Command(f.Program, f.Repeat))
+	} else if len(f.Repeat) > 0 {
 		words.Say(w, "  Repeat: %s", shell.Command(f.Program, f.Repeat))
 	}
 }

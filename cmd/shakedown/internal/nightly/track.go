@@ -20,12 +20,17 @@ type track struct {
 	record summary.Case
 	runs   map[string]*store.Run // those that stand for its findings, by ID
 
-	earlier []summary.Finding // what it had in the last night that ran it
-	retry   []int64           // their seeds that are still to run
-	span    summary.Span      // the fresh seeds so far
-	last    int64             // the highest seed that it may run
-	spent   time.Duration
-	closed  bool // it is to run no more
+	earlier    []summary.Finding // what it had in the last night that ran it
+	retry      []int64           // their seeds that are still to run
+	span       summary.Span      // the fresh seeds so far
+	last       int64             // the highest seed that it may run
+	spent      time.Duration
+	seedErrors int  // the seeds whose runs could not be made
+	closed     bool // it is to run no more
+
+	search    *searcher            // nil if it runs only plain seeds
+	plans     []string             // the stored runs of its search's earlier findings that are still to run again
+	rechecked map[string]rechecked // what came of the others
 }
 
 func newTrack(c *suiteCase, o Options, past []*summary.Night) *track {
@@ -33,12 +38,16 @@ func newTrack(c *suiteCase, o Options, past []*summary.Night) *track {
 	mine := func(seed int64) bool { return seed%step == int64(o.Shard) }
 	t := &track{
 		suiteCase: c, runs: map[string]*store.Run{}, last: testbed.MaxSeed,
+		search: newSearcher(c, o, past), rechecked: map[string]rechecked{},
 		span: summary.Span{First: o.Seed + (int64(o.Shard)-o.Seed%step+step)%step, Step: step},
 		record: summary.Case{
 			Name: c.name, System: c.plan.System, Backend: c.plan.Backend, Hunt: c.huntArgs(), Expect: c.verdict, ExpectCheck: c.check,
-			AllowExcused: c.allowExcused,
-			Spans:        []summary.Span{}, Findings: []summary.Finding{}, Marks: map[string]int{},
+			AllowExcused: c.allowExcused, Explored: summary.Explored{Only: c.explore == exploreOnly},
+			Spans: []summary.Span{}, Findings: []summary.Finding{}, Marks: map[string]int{},
 		},
+	}
+	for _, a := range c.allowed {
+		t.record.Allow = append(t.record.Allow, a.String())
 	}
 	if c.verdict != history.Passed {
 		t.record.Within = c.within
@@ -49,7 +58,16 @@ func newTrack(c *suiteCase, o Options, past []*summary.Night) *track {
 		}
 	}
 	t.earlier = lastFindings(past, &t.record)
+	if c.explore == exploreNever { // what a search found is no longer the case's business
+		t.earlier = slices.DeleteFunc(t.earlier, func(f summary.Finding) bool { return f.Explored })
+	}
 	for _, f := range t.earlier {
+		if f.Explored {
+			if f.Verdict != history.Unknown && !slices.Contains(t.plans, f.Run) {
+				t.plans = append(t.plans, f.Run)
+			}
+			continue
+		}
 		// A container run repeats only the plan, so its seed is worth the time only for a surprise.
 		if mine(f.Seed) && c.seed == nil && !slices.Contains(t.retry, f.Seed) && (!c.inContainers() || !f.Expected) {
 			t.retry = append(t.retry, f.Seed)
@@ -92,6 +110,7 @@ func (t *track) add(s *testbed.Summary, err error, took time.Duration) {
 	if t.noteBreach(err); s == nil || s.Seeds == 0 {
 		if t.closed = true; err != nil {
 			c.Errors++
+			t.seedErrors++
 		}
 		return
 	}
@@ -104,14 +123,22 @@ func (t *track) add(s *testbed.Summary, err error, took time.Duration) {
 		t.span.Count++
 	}
 	c.Spans = []summary.Span{t.span}
-	c.Seeds, c.Errors, c.Verdicts = c.Seeds+s.Seeds, c.Errors+s.Errors, sum(c.Verdicts, summary.Verdicts(s.Verdicts))
+	c.Seeds, c.Verdicts = c.Seeds+s.Seeds, c.Verdicts.Plus(summary.Verdicts(s.Verdicts))
+	t.seedErrors += s.Errors
+	c.AddWarnings(s.Weaknesses)
+	t.addRuns(s, false)
+	t.closed = t.closed || t.nextSeed() > t.last || t.seedErrors >= 3 && 2*t.seedErrors > c.Seeds
+}
+
+// addRuns counts what seeds and explored runs have in common.
+func (t *track) addRuns(s *testbed.Summary, explored bool) {
+	c := &t.record
+	c.Errors += s.Errors
 	c.Seconds = summary.Seconds{Run: c.Seconds.Run + s.Seconds.Run, Wall: t.spent.Seconds()}
 	c.Marks = addCounts(c.Marks, s.Marks)
-	c.AddWarnings(s.Weaknesses)
 	for _, g := range s.Findings {
-		t.addGroup(g)
+		t.addGroup(g, explored)
 	}
-	t.closed = t.closed || t.nextSeed() > t.last || c.Errors >= 3 && 2*c.Errors > c.Seeds
 }
 
 // noteBreach ends a case whose nodes do not keep to Env.
@@ -128,15 +155,19 @@ func (t *track) noteBreach(err error) {
 	t.closed = true
 }
 
-func (t *track) addGroup(g *testbed.Group) {
+func (t *track) addGroup(g *testbed.Group, explored bool) {
 	c, plan := &t.record, &g.Run.History.Plan
 	c.Error = cmp.Or(c.Error, g.Run.Error)
 	if cause, _, _ := strings.Cut(g.Run.Error, "\n"); strings.Contains(cause, guard.Route) { // from a container
 		c.Breach, t.closed = cause, true
 	}
 	f := summary.Finding{
-		Check: g.Check, Kind: g.Kind, Verdict: g.Verdict, Expected: t.allows(g.Check, g.Verdict), Count: g.Count,
-		Seed: g.Seed, Run: g.RunID, Text: g.Text, Repeat: plan.Repeat, Program: plan.Program,
+		Check: g.Check, Kind: g.Kind, Verdict: g.Verdict, Expected: t.allows(g.Check, g.Kind, g.Verdict), Count: g.Count,
+		Seed: g.Seed, Run: g.RunID, Text: g.Text, Repeat: plan.Repeat, Program: plan.Program, Explored: explored,
+	}
+	if g.Written {
+		f.Schedule = scheduleOf(g.RunID)
+		f.Repeat = withSchedule(f.Repeat, f.Schedule)
 	}
 	if i := indexAlike(c.Findings, f); i >= 0 {
 		c.Findings[i].Count += g.Count
@@ -162,14 +193,14 @@ func (t *track) compareWithPast(now time.Time) {
 		}
 	}
 	for _, f := range t.earlier {
-		if indexAlike(c.Findings, f) >= 0 || c.Seeds == 0 {
+		if indexAlike(c.Findings, f) >= 0 || c.Runs() == 0 {
 			continue
 		}
 		f.Count, f.State, f.Report, f.Shrunk = 0, summary.Known, "", nil
-		// Only its own seed can say that a finding is gone, and only in a run that was judged.
-		if t.ran(f.Seed) && c.Errors == 0 {
+		// Only its own seed or plan can say that a finding is gone, and only in a run that was judged.
+		if f.Explored && f.Verdict != history.Unknown && t.clears(&f) || !f.Explored && t.ran(f.Seed) && t.seedErrors == 0 {
 			f.State = summary.Fixed
-		} else if f.Expected {
+		} else if f.Expected || f.DoubtfulNights > doubtfulNights {
 			continue
 		}
 		c.Findings = append(c.Findings, f)

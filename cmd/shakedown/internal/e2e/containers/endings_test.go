@@ -18,13 +18,16 @@ func (u *user) startEndless(more ...string) *command {
 	return u.start("run unruly --backend docker --seed 1 --schedule", append([]string{schedule}, more...)...)
 }
 
-// cutShort demands that the user's run is stored as interrupted, at least as long as it was seen, and blames no node.
+// cutShort demands that the user's run is stored as interrupted, at least as long as it was seen, blames no node, and replays.
 func (u *user) cutShort(seen store.Summary) *store.Run {
 	u.Helper()
 	run := u.latest()
 	s := run.Summary()
 	if s.Status != store.Interrupted || s.Verdict != history.Unknown || s.Seconds.Run < seen.Seconds.Run || s.Ops.OK < seen.Ops.OK || s.Ops.OK == 0 {
 		u.Errorf("a run that was seen as %+v is stored as %+v", seen, s)
+	}
+	if r := u.replayRecorded(run.File, 3); !r.Exact || r.Status != store.Interrupted {
+		u.Errorf("the replay of an interrupted run gave %+v", r)
 	}
 	return run
 }

@@ -26,6 +26,7 @@ const asCommand = "SHAKEDOWN_TEST_AS_COMMAND"
 
 func TestMain(m *testing.M) {
 	testbed.Register(unruly)
+	testbed.Register(gossip)
 	testbed.ServeContainer()
 	if os.Getenv(asCommand) != "" {
 		cli.Main()

@@ -33,7 +33,7 @@ func TestHuntWithTwoRunsAtOnce(t *testing.T) {
 func TestEveryProtocolRuns(t *testing.T) {
 	t.Parallel()
 	for _, system := range testbed.Systems() {
-		if system.New == nil || system.Name == unruly.System.Name || system.Name == "psr-n" { // which the tests above run
+		if system.New == nil || system.Name == unruly.System.Name || system.Name == gossip.System.Name || system.Name == "psr-n" { // which other tests run
 			continue
 		}
 		t.Run(system.Name, func(t *testing.T) {

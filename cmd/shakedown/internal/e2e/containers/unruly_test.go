@@ -115,6 +115,9 @@ func TestNodeThatFloodsItsLogAndCrashesInALoop(t *testing.T) {
 	if !run.History.Complete || size > 1<<20 || !admitted {
 		t.Errorf("complete: %t; the log has %d bytes, and admits to dropping lines: %t", run.History.Complete, size, admitted)
 	}
+	if r := u.replayRecorded(run.File, 3); r.Exact || r.Divergence != nil || !strings.Contains(r.Shortfall, "exited with status 7") {
+		t.Errorf("a replay cannot repeat an exit, but gave %+v", r)
+	}
 }
 
 func TestNodeThatRecordsWithoutEnd(t *testing.T) {
@@ -124,6 +127,9 @@ func TestNodeThatRecordsWithoutEnd(t *testing.T) {
 	u.nothingIsLeft(run.ID)
 	if f := run.Result.Findings[0]; f.Kind != "livelock" || f.Subject != "n2" {
 		t.Errorf("the finding is %+v, want a livelock of n2", f)
+	}
+	if r := u.replayRecorded(run.File, 1); !r.Exact {
+		t.Errorf("the replay gave %+v", r)
 	}
 }
 
@@ -137,6 +143,9 @@ func TestNodeThatDoesNotKeepToEnv(t *testing.T) {
 			run := u.latest()
 			if u.nothingIsLeft(run.ID); run.Result.Verdict != history.Unknown || len(run.Result.Findings) > 0 {
 				t.Errorf("the verdict is %s, with %+v", run.Result.Verdict, run.Result.Findings)
+			}
+			if vice == "blocks" {
+				u.replayRecorded(run.File, 3) // it must stop short of the handler
 			}
 		})
 	}
