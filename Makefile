@@ -1,4 +1,4 @@
-.PHONY: test quick lint api mutants bench fuzz dist
+.PHONY: test quick lint api mutants mutants-explore bench fuzz dist
 
 # Protocols and the simulator run on one goroutine, and their tests simulate hours: the race
 # detector would slow them tenfold and could find nothing. Every other package runs under it.
@@ -31,8 +31,13 @@ api:
 mutants:
 	go run ./internal/dev/mutants
 
+# About an hour.
+mutants-explore:
+	go run ./internal/dev/mutants -explore
+
 bench:
 	go run ./checkers/internal/bench
+	go run ./cmd/shakedown/internal/cost -release $(firstword $(RELEASES))
 	go test ./testbed -run '^$$' -bench . -benchtime 3x
 
 FUZZTIME ?= 2m
@@ -43,6 +48,7 @@ fuzz:
 	go test ./internal/formats/jepsen -run '^$$' -fuzz '^FuzzNumber$$' -fuzztime $(FUZZTIME)
 	go test ./internal/formats/jepsen -run '^$$' -fuzz '^FuzzPairs$$' -fuzztime $(FUZZTIME)
 	go test ./internal/formats/jepsen -run '^$$' -fuzz '^FuzzAhead$$' -fuzztime $(FUZZTIME) -fuzzminimizetime 10x
+	go test ./internal/backends/recording -run '^$$' -fuzz '^FuzzDamage$$' -fuzztime $(FUZZTIME)
 	go test ./checkers -run '^$$' -fuzz '^FuzzJudgeFile$$' -fuzztime $(FUZZTIME)
 
 VERSION ?= 0.1.0

@@ -21,8 +21,8 @@ type lab struct{ root, dir, sound string }
 
 // finding is the part of hunt's JSON that says what caught a mutant.
 type finding struct {
-	Check, Kind, Verdict string
-	Seed                 int64
+	Check, Kind, Verdict, Run string
+	Seed                      int64
 }
 
 func newLab(ctx context.Context, root string) (*lab, error) {
@@ -44,20 +44,26 @@ func newLab(ctx context.Context, root string) (*lab, error) {
 
 func (l *lab) close() { _ = os.RemoveAll(l.dir) } // at worst, a scratch folder stays
 
-// catch returns the failure of the first seed that fails with the mutant. Only
-// a fail counts, since an excused finding would not fail a night; and only if
-// the sound build passes that seed.
-func (l *lab) catch(ctx context.Context, m mutant) (finding, error) {
+// mutate builds the program with the bug in it, and returns its path.
+func (l *lab) mutate(ctx context.Context, m mutant) (string, error) {
 	source, err := m.source(l.root)
 	if err != nil {
-		return finding{}, err
+		return "", err
 	}
 	changed, overlay, binary := filepath.Join(l.dir, "changed.go"), filepath.Join(l.dir, "overlay.json"), filepath.Join(l.dir, "mutant")
 	mapping, err := json.Marshal(map[string]map[string]string{"Replace": {filepath.Join(l.root, m.file): changed}})
 	if err := errors.Join(err, os.WriteFile(changed, source, 0o600), os.WriteFile(overlay, mapping, 0o600)); err != nil {
-		return finding{}, err
+		return "", err
 	}
-	if err := l.build(ctx, binary, "-overlay", overlay); err != nil {
+	return binary, l.build(ctx, binary, "-overlay", overlay)
+}
+
+// catch returns the failure of the first seed that fails with the mutant. Only
+// a fail counts, since an excused finding would not fail a night; and only if
+// the sound build passes that seed.
+func (l *lab) catch(ctx context.Context, m mutant) (finding, error) {
+	binary, err := l.mutate(ctx, m)
+	if err != nil {
 		return finding{}, err
 	}
 	caught, err := l.firstFailure(ctx, binary, m, 1, maxSeeds)
@@ -85,23 +91,49 @@ func (l *lab) build(ctx context.Context, binary string, flags ...string) error {
 
 // firstFailure returns a finding with no seed if none fails.
 func (l *lab) firstFailure(ctx context.Context, binary string, m mutant, first, last int64) (finding, error) {
-	ctx, cancel := context.WithTimeout(ctx, huntLimit)
-	defer cancel()
-	cmd := exec.CommandContext(ctx, binary, slices.Concat([]string{"hunt"}, m.hunt, []string{
-		"--seeds", fmt.Sprintf("%d..%d", first, last), "--until-fail", "--json", "--store", filepath.Join(l.dir, "runs"),
-	})...)
-	var stderr bytes.Buffer
-	cmd.Stderr = &stderr
-	output, runErr := cmd.Output() // a hunt that finds something exits with 1
-	var summary struct{ Findings []finding }
-	if err := json.Unmarshal(output, &summary); err != nil {
-		return finding{}, fmt.Errorf("the hunt gave no result: %w\n%s", errors.Join(runErr, ctx.Err()), &stderr)
+	h, err := l.hunt(ctx, binary, slices.Concat(m.hunt, []string{"--seeds", fmt.Sprintf("%d..%d", first, last)}))
+	return h.failure, err
+}
+
+// hunted is what came of a hunt that stopped at its first failure.
+type hunted struct {
+	failure finding // zero if there was none
+	runs    int
+	took    time.Duration // of processor time
+}
+
+func (l *lab) hunt(ctx context.Context, binary string, args []string) (hunted, error) {
+	var summary struct {
+		Seeds    int
+		Findings []finding
 	}
-	var earliest finding
+	took, err := l.ask(ctx, binary, slices.Concat([]string{"hunt", "--until-fail"}, args), &summary)
+	h := hunted{runs: summary.Seeds, took: took}
 	for _, f := range summary.Findings {
-		if f.Verdict == "fail" && (earliest.Seed == 0 || f.Seed < earliest.Seed) {
-			earliest = f
+		if f.Verdict == "fail" && (h.failure.Verdict == "" || f.Seed < h.failure.Seed) {
+			h.failure = f
 		}
 	}
-	return earliest, nil
+	return h, err
+}
+
+// verdict returns that of the run that a command makes.
+func (l *lab) verdict(ctx context.Context, binary string, args ...string) (string, error) {
+	var run struct{ Verdict string }
+	_, err := l.ask(ctx, binary, args, &run)
+	return run.Verdict, err
+}
+
+// ask runs a command, reads its JSON into answer, and returns the processor time that it took.
+func (l *lab) ask(ctx context.Context, binary string, args []string, answer any) (time.Duration, error) {
+	ctx, cancel := context.WithTimeout(ctx, huntLimit)
+	defer cancel()
+	cmd := exec.CommandContext(ctx, binary, slices.Concat(args, []string{"--json", "--store", filepath.Join(l.dir, "runs")})...)
+	var stderr bytes.Buffer
+	cmd.Stderr = &stderr
+	output, runErr := cmd.Output() // a command that finds something exits with 1
+	if err := json.Unmarshal(output, answer); err != nil {
+		return 0, fmt.Errorf("%s gave no result: %w\n%s", args[0], errors.Join(runErr, ctx.Err()), &stderr)
+	}
+	return cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime(), nil
 }

@@ -4,26 +4,39 @@
 //
 // Run it from the module's root, with prefixes of names to try only some:
 //
-//	go run ./internal/dev/mutants [PREFIX...]
+//	go run ./internal/dev/mutants [-explore] [-for 60s] [-seed 1] [PREFIX or SET...]
+//
+// Without -explore it hunts plain seeds, and leaves out the hard mutants, which they seldom catch.
 package main
 
 import (
 	"context"
 	"errors"
+	"flag"
 	"fmt"
 	"io"
 	"os"
 	"os/signal"
 	"slices"
 	"strings"
+	"time"
 )
 
 // maxSeeds is how many seeds a mutant may take.
 const maxSeeds = 1000
 
 func main() {
+	var r race
+	explore := flag.Bool("explore", false, "hunt with --explore and no other flag, and set that against plain seeds")
+	flag.DurationVar(&r.limit, "for", time.Minute, "with -explore, how long each hunt may take")
+	flag.Int64Var(&r.seed, "seed", 1, "with -explore, the first seed")
+	flag.Parse()
+	report := plainSeeds
+	if *explore {
+		report = r.report
+	}
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
-	err := run(ctx, ".", os.Args[1:], os.Stdout)
+	err := run(ctx, ".", flag.Args(), report)
 	stop()
 	if err != nil {
 		fmt.Fprintln(os.Stderr, "mutants:", err)
@@ -31,8 +44,8 @@ func main() {
 	}
 }
 
-// run prints a Markdown table, a row as each mutant is done.
-func run(ctx context.Context, root string, prefixes []string, out io.Writer) error {
+// run has report print a Markdown table, a row as each mutant is done.
+func run(ctx context.Context, root string, prefixes []string, report func(context.Context, *lab, []mutant, io.Writer) error) error {
 	mutants, err := load(root, prefixes)
 	if err != nil {
 		return err
@@ -42,7 +55,11 @@ func run(ctx context.Context, root string, prefixes []string, out io.Writer) err
 		return err
 	}
 	defer l.close()
+	return report(ctx, l, mutants, os.Stdout)
+}
 
+func plainSeeds(ctx context.Context, l *lab, mutants []mutant, out io.Writer) error {
+	mutants = slices.DeleteFunc(mutants, func(m mutant) bool { return m.proof != nil })
 	fmt.Fprintln(out, "| Mutant | The bug | Hunt | Seeds | Caught by |\n|---|---|---|---:|---|")
 	var needed []int64
 	var problems []error

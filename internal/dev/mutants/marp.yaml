@@ -82,3 +82,9 @@
   find: "r.recent, r.pending = nil, proposal{}"
   replace: "r.recent, r.pending, r.replies = nil, proposal{}, service.Replies{}"
   hunt: [marp]
+- name: marp-copy-stays-behind
+  about: a server keeps an agent that has moved on, and lets it win there too
+  file: nodes/marp/guests.go
+  find: "\ts.release(g)\n\ts.env.Send(from, migration"
+  replace: "\tg.leaving, g.stopped = nil, true\n\ts.env.Send(from, migration"
+  hunt: [marp]

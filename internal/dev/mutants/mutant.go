@@ -17,9 +17,13 @@ type mutant struct {
 	find        string // occurs exactly once in the file
 	replace     string
 	hunt        []string // arguments, from the system on
+	set         string   // the name of its file
+	// A hard one has a proof that it is a bug: the flags and the schedule of a run that fails with it.
+	proof    []string
+	schedule string
 }
 
-// load reads the mutants whose names begin with one of the prefixes, or with none, all.
+// load reads the mutants whose names or sets begin with one of the prefixes, or with none, all.
 func load(root string, prefixes []string) ([]mutant, error) {
 	paths, err := filepath.Glob(filepath.Join(root, "internal", "dev", "mutants", "*.yaml"))
 	if err != nil {
@@ -34,11 +38,12 @@ func load(root string, prefixes []string) ([]mutant, error) {
 		}
 		for _, entry := range file.Root().Items("a mutant") {
 			m := readMutant(entry)
+			m.set = strings.TrimSuffix(filepath.Base(path), ".yaml")
 			if seen[m.name] {
 				entry.Fail("two mutants are named %s: rename one", m.name)
 			}
 			seen[m.name] = true
-			if len(prefixes) == 0 || slices.ContainsFunc(prefixes, func(p string) bool { return strings.HasPrefix(m.name, p) }) {
+			if len(prefixes) == 0 || slices.ContainsFunc(prefixes, func(p string) bool { return strings.HasPrefix(m.name, p) || m.set == p }) {
 				mutants = append(mutants, m)
 			}
 		}
@@ -53,13 +58,19 @@ func load(root string, prefixes []string) ([]mutant, error) {
 }
 
 func readMutant(entry yamlfile.Value) mutant {
-	in := entry.Fields("name", "about", "file", "find", "replace", "hunt")
+	in := entry.Fields("name", "about", "file", "find", "replace", "hunt", "proof", "schedule")
 	m := mutant{
 		name: in["name"].Require("psr-early-reply").Text(), about: in["about"].Require("one line").Text(),
 		file: in["file"].Require("nodes/psr/replica.go").Text(), find: in["find"].Require(`"some code"`).Text(), replace: in["replace"].Text(),
 	}
 	for _, arg := range in["hunt"].Require("[psr-n]").Items("an argument") {
 		m.hunt = append(m.hunt, arg.Text())
+	}
+	for _, arg := range in["proof"].Items("an argument") {
+		m.proof = append(m.proof, arg.Text())
+	}
+	if m.proof != nil {
+		m.schedule = in["schedule"].Require("the text of a schedule file").Text()
 	}
 	return m
 }

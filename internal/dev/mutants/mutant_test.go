@@ -5,6 +5,7 @@ import (
 	"go/token"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/shakedown-testbed/shakedown/internal/dev/need"
 )
@@ -45,5 +46,18 @@ func TestOnlyAFailureOfTheMutantsOwnCounts(t *testing.T) {
 	m.hunt = []string{"psr-d", "--set", "variant=published"}
 	if _, err := l.catch(t.Context(), m); err == nil || !strings.Contains(err.Error(), "without the mutant too") {
 		t.Errorf("a hunt that fails anyway: %v", err)
+	}
+}
+
+func TestAMissCountsAsItsWholeTime(t *testing.T) {
+	hit := finding{Verdict: "fail"}
+	got := standing([]heat{
+		{hunted{hit, 50, time.Second}, hunted{finding{}, 5000, 64 * time.Second}},
+		{hunted{finding{}, 9000, 60 * time.Second}, hunted{hit, 900, 15 * time.Second}},
+		{hunted{hit, 3, 2 * time.Second}, hunted{hit, easySeeds, time.Second}},
+	})
+	want := "--explore caught 2 of 3, the slowest in 2.0 s. Plain seeds caught 2. On the 2 that outlast 400 seeds, --explore is 4.0 times sooner in the geometric mean."
+	if got != want {
+		t.Errorf("got %s", got)
 	}
 }

@@ -82,3 +82,27 @@
   find: "refused, answered := p.answers.get(here)"
   replace: "refused, answered := false, false"
   hunt: [nap, --workload, license]
+- name: nap-rally-not-synced
+  about: a rally point ends an agent before its briefcase is on disk
+  file: nodes/nap/rally.go
+  find: "\tp.env.Disk().Sync()\n"
+  replace: ""
+  hunt: [nap]
+- name: nap-tries-forgotten
+  about: a pad on which the agent has crashed tries the step again
+  file: nodes/nap/succession.go
+  find: "if !next.Tried.Has(m.Node) && !p.dead(m) {"
+  replace: "if !p.dead(m) {"
+  hunt: [nap]
+- name: nap-wait-stable-passed
+  about: an optimistic action waits at its end, but not at wait_stable
+  file: nodes/internal/place/run.go
+  find: "r.whenStable(func() { r.proceed(next.Then) })"
+  replace: "r.proceed(next.Then)"
+  hunt: [nap, --workload, license, --set, optimistic=true]
+- name: nap-waits-for-restart
+  about: a guard is elected only once the dead pads ahead of it are back
+  file: nodes/nap/duty.go
+  find: "gone := p.dead(m) ||"
+  replace: "gone := p.dead(m) && !p.detector.Suspected().Has(m.Node) ||"
+  hunt: [nap]

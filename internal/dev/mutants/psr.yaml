@@ -82,3 +82,15 @@
   find: "return latest.Holders&^members == 0"
   replace: "return latest.Holders&members != 0"
   hunt: [psr-n, --set, membership=timeout, --faults, "kill,kill-all"]
+- name: psr-one-ack-short
+  about: an update is delivered without the acknowledgement of the view's first member
+  file: nodes/internal/vscast/multicast.go
+  find: "\t\tstable = min(stable, g.acked[id])\n"
+  replace: "\t\tif g.phase != serving || id != g.view.Members.First() {\n\t\t\tstable = min(stable, g.acked[id])\n\t\t}\n"
+  hunt: [psr-n]
+- name: psr-waits-for-the-dead
+  about: no view is proposed while any node is suspected
+  file: nodes/internal/vscast/membership.go
+  find: "func (g *Group) review() {\n"
+  replace: "func (g *Group) review() {\n\tif g.warm && g.detector.Suspected() != 0 {\n\t\treturn\n\t}\n"
+  hunt: [psr-n, --faults, kill]

@@ -94,3 +94,39 @@
   find: "if m.latest.Ballot.less(ack.Vote.Ballot) {"
   replace: "if m.latest.Outcome.Run == 0 {"
   hunt: [sync-rep, --set, k=1]
+- name: stage-tentative-files-shown
+  about: a place changes its files when a run finishes, before the stage is decided
+  file: nodes/internal/place/ledger.go
+  find: "if e.Work.State == history.Committed {"
+  replace: "if e.Work.State != history.Undone {"
+  hunt: [lazy-rep, --workload, fanout]
+- name: stage-rally-point-forgotten
+  about: a copy that is read back from the disk has lost a folder
+  file: nodes/stage/encoding.go
+  find: "int64(p.NumGuards)), p.RallyPoint)"
+  replace: "int64(p.NumGuards)), nil)"
+  hunt: [sync-rep]
+- name: stage-retry-at-once
+  about: a member whose agent has crashed runs the stage again without a pause
+  file: nodes/stage/primary.go
+  find: "if r.Crash != nil {\n\t\tm.crash()"
+  replace: "if r.Crash != nil {\n\t\tm.execute()"
+  hunt: [async-rep]
+- name: stage-promise-not-synced
+  about: a member syncs its votes, but not its promises to a replica that takes over
+  file: nodes/stage/disk.go
+  find: "pledgeEntry), m.pledge))\n\tm.sync()"
+  replace: "pledgeEntry), m.pledge))\n\tif m.vote.Ballot == m.promised {\n\t\tm.sync()\n\t}"
+  hunt: [sync-rep]
+- name: stage-cargo-left-on-disk
+  about: a member that leaves does not delete the agent's cargo
+  file: nodes/stage/disk.go
+  find: "\t\tm.env.Disk().Delete(m.cargoKey)\n"
+  replace: ""
+  hunt: [sync-rep]
+- name: stage-wrong-cargo-restored
+  about: a member that is read back gets the first cargo on the disk, whichever agent's it is
+  file: nodes/stage/disk.go
+  find: "b.Cargo = m.env.Disk().Get(m.cargoKey)"
+  replace: "if keys := m.env.Disk().Keys(cargoPrefix); m.cargoKey != \"\" {\n\t\t\tb.Cargo = m.env.Disk().Get(keys[0])\n\t\t}"
+  hunt: [sync-rep]
