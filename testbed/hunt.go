@@ -117,7 +117,8 @@ func (h *hunt) work(ctx context.Context) {
 }
 
 // try makes one of many runs: it is not stored, reports no progress, and is
-// judged on one core. It may take over the memory of a spare history.
+// judged on one core. It may take over the memory of a spare history. If it
+// passes, and is not audited, it gets no digest.
 func try(ctx context.Context, plan *history.Plan, settings Settings, spare *history.History) (*store.Run, error) {
 	return tryWith(ctx, plan, settings, sim.Options{Reuse: spare})
 }
@@ -128,11 +129,15 @@ func tryWith(ctx context.Context, plan *history.Plan, settings Settings, options
 	if err != nil {
 		return nil, err
 	}
+	var digest func()
+	options.LateDigest = &digest
 	a.sim = options
 	if err = a.execute(ctx); a.run.History == nil {
 		return nil, err
 	}
-	a.judge(err)
+	if a.judge(err); digest != nil && (len(groupsOf(a.run)) > 0 || a.dossier() != nil) {
+		digest()
+	}
 	if err := a.audit(ctx); err != nil {
 		return nil, err
 	}

@@ -1,7 +1,6 @@
 package bulk
 
 import (
-	"runtime"
 	"runtime/debug"
 	"syscall"
 )
@@ -20,5 +19,5 @@ func Reserve(n int) {
 		Room([]byte(nil), piece)
 	}
 	debug.SetGCPercent(usual)
-	runtime.GC()
+	debug.FreeOSMemory() // at once: the runtime would otherwise return it in small steps, all through a short hunt
 }

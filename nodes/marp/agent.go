@@ -22,11 +22,13 @@ const (
 	visitedFolder = "visited" // a set of servers
 )
 
+// An agent has only ever its next visit before it. Nothing changes these lists.
+var visitNext, skipNext = []string{visitAction}, []string{skipAction}
+
 // newBriefcase returns the briefcase of an agent that begins at its home.
 func newBriefcase(id agentID, cfg nodes.Config, requests []nodes.Request) place.Packed {
-	first := place.Pack(&agent.Briefcase{
-		ID: id.String(), Version: 1, Host: slices.Collect(cfg.Peers().All()), Cargo: packRequests(requests),
-	})
+	hosts := slices.AppendSeq(make([]nodes.ID, 0, cfg.Nodes), cfg.Peers().All())
+	first := place.Pack(&agent.Briefcase{ID: id.String(), Version: 1, Host: hosts, Cargo: packRequests(requests)})
 	first.Host, first.Action = cfg.Self, visitAction
 	return first
 }
@@ -59,7 +61,7 @@ func (s *server) onward(c agent.Context) agent.Next {
 	}
 	b.Folders[tableFolder] = history.Text(s.locks.packed())
 	s.routes.sort(b.Host, s.reachable())
-	b.Push(visitAction, skipAction)
+	b.Code, b.Recovery = visitNext, skipNext
 	return agent.Move()
 }
 

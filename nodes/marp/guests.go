@@ -48,6 +48,7 @@ func (s *server) onMigration(m migration) {
 func (s *server) admit(id agentID, briefcase place.Packed) {
 	g := &guest{id: id, briefcase: briefcase}
 	s.guests = append(s.guests, g)
+	s.locks.know(id, briefcase.Agent)
 	hold := briefcase.Event(history.AgentHold)
 	hold.Peer, hold.Members, hold.Text = s.cfg.Self, history.SetOf(s.cfg.Self), "host"
 	s.env.Record(hold)

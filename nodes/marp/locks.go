@@ -20,6 +20,7 @@ type locks struct {
 	launched int64           // the number of this server's latest agent
 	unheard  map[agentID]int // for an agent in the list, the ticks since a host vouched for it
 	buffer   []byte
+	names
 }
 
 func openLocks(env nodes.Env, cfg nodes.Config) *locks {
@@ -78,7 +79,7 @@ func (l *locks) remove(leaves func(agentID) bool, why string) (removed bool) {
 			continue
 		}
 		delete(l.unheard, id)
-		l.env.Record(history.Event{Kind: history.LockLeave, Agent: id.String(), Text: why})
+		l.env.Record(history.Event{Kind: history.LockLeave, Agent: l.name(id), Text: why})
 	}
 	own.Agents = rest
 	return true

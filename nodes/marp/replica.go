@@ -7,6 +7,7 @@ import (
 	"github.com/shakedown-testbed/shakedown/nodes"
 	"github.com/shakedown-testbed/shakedown/nodes/internal/pack"
 	"github.com/shakedown-testbed/shakedown/nodes/internal/service"
+	"github.com/shakedown-testbed/shakedown/nodes/internal/slab"
 )
 
 const (
@@ -36,6 +37,7 @@ type replica struct {
 	pending  proposal // accepted as version+1, or zero
 
 	buffer []byte
+	made   slab.Of[service.Update]
 }
 
 func openReplica(env nodes.Env, workload string, l *locks) *replica {
@@ -99,7 +101,7 @@ func (r *replica) commit(b batch) {
 // replica has the same saved replies at this version, so all pass over the same
 // repeats. It reports whether there were any.
 func (r *replica) apply(b batch, record func(history.Event)) (repeats bool) {
-	name, requests := b.Agent.String(), pack.NewReader(b.Requests)
+	name, requests := r.locks.name(b.Agent), pack.NewReader(b.Requests)
 	for requests.More() {
 		q := unpackRequest(requests)
 		if !r.replies.Fresh(q.Client, q.Seq) {
@@ -107,9 +109,10 @@ func (r *replica) apply(b batch, record func(history.Event)) (repeats bool) {
 			continue
 		}
 		r.updates++
-		u := service.Update{Index: r.updates, Client: q.Client, Seq: q.Seq, Floor: q.Floor, Effect: r.state.Execute(q.Call, nil)}
+		u := r.made.Next()
+		u.Index, u.Client, u.Seq, u.Floor, u.Effect = r.updates, q.Client, q.Seq, q.Floor, r.state.Execute(q.Call, nil)
 		r.state.Apply(&u.Effect)
-		r.replies.Save(&u)
+		r.replies.Save(u)
 		record(history.Event{Kind: history.Commit, Index: u.Index, Client: u.Client, Seq: u.Seq, Hash: u.Effect.Hash(), Agent: name})
 	}
 	mustEnd(requests, "request list")

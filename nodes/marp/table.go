@@ -28,6 +28,24 @@ func (id agentID) String() string {
 	return string(strconv.AppendInt(append(name, '-'), id.number(), 10))
 }
 
+// names remembers how recent agents print, as a server records each several times.
+type names [32]struct {
+	id   agentID
+	text string
+}
+
+func (n *names) slot(id agentID) uint { return (uint(id.home())*7 + uint(id.number())) % uint(len(n)) }
+
+func (n *names) know(id agentID, text string) { n[n.slot(id)].id, n[n.slot(id)].text = id, text }
+
+func (n *names) name(id agentID) string {
+	known := &n[n.slot(id)]
+	if known.id != id || known.text == "" {
+		n.know(id, id.String())
+	}
+	return known.text
+}
+
 func (id agentID) pack(b []byte) []byte { return pack.Int(pack.Int(b, int64(id.home())), id.number()) }
 
 func unpackAgentID(r *pack.Reader) agentID { return newAgentID(nodes.ID(r.Int()), r.Int()) }

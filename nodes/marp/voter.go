@@ -45,7 +45,7 @@ func (s *server) onUpdate(from nodes.ID, p proposal) {
 		s.catchUp(from, p.Version-1)
 	default:
 		s.replica.accept(p)
-		s.env.Record(history.Event{Kind: history.VersionAccept, Index: p.Version, Prior: p.Ballot, Agent: p.Batch.Agent.String()})
+		s.env.Record(history.Event{Kind: history.VersionAccept, Index: p.Version, Prior: p.Ballot, Agent: s.locks.name(p.Batch.Agent)})
 		s.env.Mark(markAccepted)
 		s.env.Send(from, ack{Ballot: p.Ballot, Version: p.Version})
 	}

@@ -89,7 +89,7 @@ func (s *server) onAck(from nodes.ID, m ack) {
 	}
 	p := t.proposal
 	s.env.Record(history.Event{
-		Kind: history.VersionCommit, Index: p.Version, Prior: p.Ballot, Agent: p.Batch.Agent.String(), Text: t.guest.briefcase.Agent,
+		Kind: history.VersionCommit, Index: p.Version, Prior: p.Ballot, Agent: s.locks.name(p.Batch.Agent), Text: t.guest.briefcase.Agent,
 	})
 	decided := commit{Version: p.Version, Batch: p.Batch}
 	s.sendTo(s.cfg.Peers(), decided)

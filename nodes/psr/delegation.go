@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/shakedown-testbed/shakedown/nodes"
+	"github.com/shakedown-testbed/shakedown/nodes/internal/slab"
 	"github.com/shakedown-testbed/shakedown/nodes/internal/vscast"
 )
 
@@ -19,13 +20,14 @@ type delegation struct {
 	hasty    bool     // variant=published
 	granted  []*grant // at a backup: psns that it has yet to execute, ascending
 	buffered []int64  // at the primary: psns whose updates have yet to arrive
+	grants   slab.Of[grant]
 }
 
 // delegate is the primary's part of phase 1. It executes the request as well,
 // so its state is always that of the last psn granted.
 func (r *replica) delegate(req *nodes.Request, backup nodes.ID) {
 	psn := r.group.Last() + 1
-	r.env.Send(backup, &grant{View: r.group.View().ID, PSN: psn, Request: *req})
+	r.env.Send(backup, r.grants.New(grant{View: r.group.View().ID, PSN: psn, Request: *req}))
 	r.env.Mark(markGranted)
 	r.group.Reserve(r.execute(req, psn, backup))
 	r.buffered = append(r.buffered, psn)

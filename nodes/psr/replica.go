@@ -7,6 +7,7 @@ import (
 	"github.com/shakedown-testbed/shakedown/history"
 	"github.com/shakedown-testbed/shakedown/nodes"
 	"github.com/shakedown-testbed/shakedown/nodes/internal/service"
+	"github.com/shakedown-testbed/shakedown/nodes/internal/slab"
 	"github.com/shakedown-testbed/shakedown/nodes/internal/vscast"
 )
 
@@ -31,6 +32,9 @@ type replica struct {
 	waiting   []request // nothing has been done about them in this view
 	submitted []request // their updates are on the way
 	floor     int32     // the highest Request.Floor seen
+
+	forwards slab.Of[forward]
+	draft    service.Update
 
 	turns      // psr-c
 	delegation // psr-d
@@ -161,7 +165,7 @@ func (r *replica) submit(req *request) {
 	}
 	req.forwardedIn = view.ID
 	r.submitted = append(r.submitted, *req)
-	r.env.Send(view.Primary, &forward{View: view.ID, Request: req.Request})
+	r.env.Send(view.Primary, r.forwards.New(forward{View: view.ID, Request: req.Request}))
 	if r.protocol == delegating {
 		r.env.Mark(markAsked)
 	} else {
@@ -204,12 +208,12 @@ func (r *replica) lead(req *nodes.Request, origin nodes.ID) {
 	r.group.Multicast(u)
 }
 
-func (r *replica) execute(req *nodes.Request, psn int64, origin nodes.ID) service.Update {
+// execute returns an update that is good until the next call.
+func (r *replica) execute(req *nodes.Request, psn int64, origin nodes.ID) *service.Update {
 	r.env.Spend(executeCost)
-	u := service.Update{
-		Index: psn, Client: req.Client, Seq: req.Seq, Floor: req.Floor, Origin: origin,
-		Effect: r.group.State.Execute(req.Call, r.env.Rand()),
-	}
+	u := &r.draft
+	u.Effect = r.group.State.Execute(req.Call, r.env.Rand())
+	u.Index, u.Client, u.Seq, u.Floor, u.Origin = psn, req.Client, req.Seq, req.Floor, origin
 	if r.protocol == delegating {
 		r.env.Record(history.Event{
 			Kind: history.Execute, Client: u.Client, Seq: u.Seq, Index: psn,

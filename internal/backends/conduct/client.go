@@ -72,10 +72,9 @@ func (cl *client) send() {
 	c := cl.conductor
 	op := &c.h.Ops[cl.op]
 	op.Node = cl.Node
+	request := nodes.Request{Client: cl.ID, Seq: cl.seq, Call: op.Call, Last: int(cl.seq) >= cl.Ops, Floor: c.floor()}
 	cl.wait(c.plan.Contract.Timeout, cl.onTimeout)
-	c.cluster.Send(cl.Node, nodes.Request{
-		Client: cl.ID, Seq: cl.seq, Call: op.Call, Last: int(cl.seq) >= cl.Ops, Floor: c.floor(),
-	})
+	c.cluster.Send(cl.Node, request)
 }
 
 func (cl *client) receive(from history.ID, reply nodes.Reply) {

@@ -1,6 +1,8 @@
 package sim
 
 import (
+	"unsafe"
+
 	"github.com/shakedown-testbed/shakedown/internal/backends/conduct"
 	"github.com/shakedown-testbed/shakedown/internal/seeded"
 	"github.com/shakedown-testbed/shakedown/nodes"
@@ -10,10 +12,20 @@ import (
 type markTable struct {
 	byName map[string]*markCount
 	// recent spares most look-ups the map: marks are reached several times for each
-	// message. Each slot has room for two, as a pair that share one would evict each other.
-	recent       [256][2]*markCount
+	// message. Names are mostly constants, so it goes by where they lie in memory.
+	// Each slot has room for two, as a pair that share one would evict each other.
+	recent       [128][2]recentMark
 	sync, synced *markCount
 	armed        []*markCount
+}
+
+type recentMark struct {
+	name  string
+	count *markCount
+}
+
+func (r *recentMark) is(name string) bool {
+	return unsafe.StringData(r.name) == unsafe.StringData(name) && len(r.name) == len(name) && r.count != nil
 }
 
 type markCount struct {
@@ -29,23 +41,19 @@ func (t *markTable) open() {
 }
 
 func (t *markTable) find(name string) *markCount {
-	slot := uint8(len(name))
-	if n := len(name); n >= 2 {
-		slot = slot*37 + name[n-1]*3 + name[n-2] + name[n/2]*11
+	recent := &t.recent[uint64(uintptr(unsafe.Pointer(unsafe.StringData(name))))*0x9e3779b97f4a7c15>>57]
+	if recent[0].is(name) {
+		return recent[0].count
 	}
-	recent := &t.recent[slot]
-	if m := recent[0]; m != nil && m.name == name {
-		return m
-	}
-	if m := recent[1]; m != nil && m.name == name {
-		return m
+	if recent[1].is(name) {
+		return recent[1].count
 	}
 	m := t.byName[name]
 	if m == nil {
 		m = &markCount{name: name, key: seeded.MixText(0, name)}
 		t.byName[name] = m
 	}
-	recent[0], recent[1] = m, recent[0]
+	recent[0], recent[1] = recentMark{name, m}, recent[0]
 	return m
 }
 

@@ -31,6 +31,8 @@ type Options struct {
 	Progress func(now time.Duration)
 	// Events, if set, gets the number of events that the run took.
 	Events *int
+	// LateDigest, if set, gets a function that gives the history its digest, which it lacks until then.
+	LateDigest *func()
 	// Trace has the history keep the messages between nodes around these moments.
 	Trace []time.Duration
 	// Guide, if set, follows the run from the inside.
@@ -114,7 +116,13 @@ func Run(ctx context.Context, plan *history.Plan, system nodes.System, workload 
 	}
 	s.marks.report(s.conductor)
 	h := s.conductor.Close()
-	h.Digest, h.Messages = digest(s.digest, h), s.tracer.messages()
+	h.Messages = s.tracer.messages()
+	sum := s.digest // the function must not keep the nodes in memory
+	if finish := func() { h.Digest = digest(sum, h) }; options.LateDigest != nil {
+		*options.LateDigest = finish
+	} else {
+		finish()
+	}
 	for _, n := range s.nodes[1:] {
 		n.disk.Discard()
 	}

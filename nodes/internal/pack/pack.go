@@ -110,6 +110,14 @@ func (r *Reader) Text() string {
 // Bytes reads a text without copying it. The caller must not change it.
 func (r *Reader) Bytes() []byte { return r.take(r.Int()) }
 
+// Leading returns the text that b begins with, as Bytes would. A short one needs no Reader.
+func Leading(b []byte) []byte {
+	if len(b) > 0 && b[0]&0x81 == 0 && int(b[0]/2) < len(b) {
+		return b[1 : 1+b[0]/2]
+	}
+	return NewReader(b).Bytes()
+}
+
 // Rest returns what is left to read.
 func (r *Reader) Rest() []byte { return r.rest }
 

@@ -43,7 +43,6 @@ func decodeState(data []byte, b *agent.Briefcase) {
 		}
 	}
 	b.Code, b.Recovery = readTexts(r), readTexts(r)
-	b.Folders = map[string]history.Value{}
 	for r.More() {
 		name := r.Text()
 		b.Folders[name] = r.Value()

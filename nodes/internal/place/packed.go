@@ -41,9 +41,19 @@ func Pack(b *agent.Briefcase) Packed {
 
 // Unpack returns a fresh copy of the briefcase. It panics if a protocol has lost cargo.
 func (p Packed) Unpack() *agent.Briefcase {
-	b := &agent.Briefcase{ID: p.Agent, Version: p.Step, NumGuards: p.NumGuards, RallyPoint: slices.Clone(p.RallyPoint), Cargo: p.Cargo}
-	decodeState(p.State, b)
+	b := new(agent.Briefcase)
+	p.unpackInto(b)
 	return b
+}
+
+// unpackInto replaces all of b, and uses the memory of its folders again.
+func (p *Packed) unpackInto(b *agent.Briefcase) {
+	folders := b.Folders
+	if clear(folders); folders == nil {
+		folders = map[string]history.Value{}
+	}
+	*b = agent.Briefcase{ID: p.Agent, Version: p.Step, NumGuards: p.NumGuards, RallyPoint: slices.Clone(p.RallyPoint), Cargo: p.Cargo, Folders: folders}
+	decodeState(p.State, b)
 }
 
 // Size returns about how many bytes p takes on the wire.

@@ -46,6 +46,7 @@ type Place struct {
 	noise   []byte // see newCargo
 	shift   int
 	rally   string // see WatchRally
+	spare   []*Run // see Job.Quiet
 }
 
 // Open starts the runtime. Call it from Node.Start.

@@ -23,7 +23,8 @@ type Job struct {
 	// Optimistic starts the action on a briefcase that is not yet stable. The run
 	// stops at wait_stable, or else at its end, until Run.Stable is called.
 	Optimistic bool
-	// Quiet records no events, for a protocol's own short-lived agents.
+	// Quiet is for a protocol's own short-lived agents. It records no events, and
+	// once Done has returned, the memory of the Run and its briefcase serves another.
 	Quiet bool
 	// BeginMark and EndMark, if set, are passed to Env.AgentMark before the
 	// action's code and after it.
@@ -70,8 +71,9 @@ var errInjected = errors.New(history.InjectedCrash)
 // Start begins a run, in a handler of its own that follows at once.
 func (p *Place) Start(job Job) *Run {
 	p.lastRun += 1 << nodeBits
-	b := job.Briefcase
-	r := &Run{place: p, job: job, briefcase: b.Unpack()}
+	r, b := p.newRun(), &job.Briefcase
+	r.job = job
+	b.unpackInto(r.briefcase)
 	r.entry.Work = history.Work{
 		Agent: b.Agent, Step: b.Step, Run: p.lastRun, Source: b.Source,
 		Recovery: job.Failure != "", State: history.Committed,
@@ -80,6 +82,16 @@ func (p *Place) Start(job Job) *Run {
 		r.entry.Work.State = history.Tentative
 	}
 	r.timer = p.env.After(0, r.begin)
+	return r
+}
+
+func (p *Place) newRun() *Run {
+	last := len(p.spare) - 1
+	if last < 0 {
+		return &Run{place: p, briefcase: new(agent.Briefcase)}
+	}
+	r := p.spare[last]
+	*r, p.spare = Run{place: p, briefcase: r.briefcase}, p.spare[:last]
 	return r
 }
 
@@ -183,7 +195,9 @@ func (r *Run) finish(next agent.Next) {
 	if !r.job.Quiet {
 		r.recordEnd(result)
 	}
-	r.job.Done(result)
+	if r.job.Done(result); r.job.Quiet {
+		r.place.spare = append(r.place.spare, r)
+	}
 }
 
 func (r *Run) recordEnd(result Result) {

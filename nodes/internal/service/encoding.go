@@ -29,13 +29,11 @@ func (u *Update) Pack(b []byte) []byte {
 	return u.Effect.Pack(pack.Int(pack.Int(b, int64(u.Floor)), int64(u.Origin)))
 }
 
-// UnpackUpdate reads what Update.Pack wrote.
-func UnpackUpdate(r *pack.Reader) *Update {
-	u := new(Update)
+// Unpack reads what Pack wrote.
+func (u *Update) Unpack(r *pack.Reader) {
 	u.Index, u.Client, u.Seq = r.Int(), nodes.ID(r.Int()), int32(r.Int())
 	u.Floor, u.Origin = int32(r.Int()), nodes.ID(r.Int())
 	u.Effect.unpack(r)
-	return u
 }
 
 // PackUpdates appends a list of updates to b.
@@ -50,8 +48,10 @@ func PackUpdates(b []byte, updates []*Update) []byte {
 // UnpackUpdates reads what PackUpdates wrote.
 func UnpackUpdates(r *pack.Reader) []*Update {
 	updates := make([]*Update, r.Count())
-	for i := range updates {
-		updates[i] = UnpackUpdate(r)
+	all := make([]Update, len(updates))
+	for i := range all {
+		updates[i] = &all[i]
+		all[i].Unpack(r)
 	}
 	return updates
 }
@@ -62,4 +62,8 @@ func (r *Replies) Pack(b []byte) []byte { return PackUpdates(pack.Int(b, int64(r
 // Unpack replaces the replies with those that Pack wrote.
 func (r *Replies) Unpack(from *pack.Reader) {
 	*r = Replies{floor: int32(from.Int()), saved: UnpackUpdates(from)}
+	r.numbers = make([]int, len(r.saved))
+	for i, u := range r.saved {
+		r.numbers[i] = u.Client.Number()
+	}
 }

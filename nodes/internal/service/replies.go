@@ -12,6 +12,8 @@ import (
 type Replies struct {
 	floor int32
 	saved []*Update // by client number; clients come and go in nearly that order
+	// numbers has the clients of saved, so that a search need not visit each update.
+	numbers []int
 
 	// places guesses where in saved a client is, by its number. The places count
 	// the forgotten too, so that they stay good as the floor rises, and wrap around.
@@ -24,14 +26,14 @@ func (r *Replies) Save(u *Update) {
 	if u.Floor > r.floor {
 		r.floor = u.Floor
 		left, _ := r.search(int(r.floor))
-		r.saved = slices.Delete(r.saved, 0, left)
+		r.saved, r.numbers = slices.Delete(r.saved, 0, left), slices.Delete(r.numbers, 0, left)
 		r.forgotten += uint16(left)
 	}
 	switch i, found := r.search(u.Client.Number()); {
 	case found:
 		r.saved[i] = u
 	case u.Client.Number() >= int(r.floor):
-		r.saved = slices.Insert(r.saved, i, u)
+		r.saved, r.numbers = slices.Insert(r.saved, i, u), slices.Insert(r.numbers, i, u.Client.Number())
 	}
 }
 
@@ -55,25 +57,16 @@ func (r *Replies) Fresh(client nodes.ID, seq int32) bool {
 // Len returns the number of replies held.
 func (r *Replies) Len() int { return len(r.saved) }
 
-// search returns where a client's update is, or belongs. It is written out
-// because every replica runs it for every update.
+// search returns where a client's update is, or belongs. Every replica runs it for every update.
 func (r *Replies) search(number int) (int, bool) {
 	place := &r.places[uint(number)%uint(len(r.places))]
-	if i := int(*place - r.forgotten); i < len(r.saved) && r.saved[i].Client.Number() == number {
+	if i := int(*place - r.forgotten); i < len(r.numbers) && r.numbers[i] == number {
 		return i, true
 	}
-	low, high := 0, len(r.saved)
-	for low < high {
-		switch mid := int(uint(low+high) / 2); {
-		case r.saved[mid].Client.Number() < number:
-			low = mid + 1
-		case r.saved[mid].Client.Number() > number:
-			high = mid
-		default:
-			*place = uint16(mid) + r.forgotten
-			return mid, true
-		}
+	i, found := len(r.numbers), false
+	if i > 0 && r.numbers[i-1] >= number {
+		i, found = slices.BinarySearch(r.numbers, number)
 	}
-	*place = uint16(low) + r.forgotten
-	return low, false
+	*place = uint16(i) + r.forgotten
+	return i, found
 }

@@ -42,12 +42,12 @@ func (s *shelf) start(i int) int {
 	return s.ends[i-1]
 }
 
-func (s *shelf) reader(i int) *pack.Reader { return pack.NewReader(s.data[s.start(i):]) }
+func (s *shelf) key(i int) []byte { return pack.Leading(s.data[s.start(i):]) }
 
 // search returns where a key's cell is, or belongs.
 func (s *shelf) search(key string) (int, bool) {
-	i := sort.Search(len(s.ends), func(i int) bool { return string(s.reader(i).Bytes()) >= key })
-	return i, i < len(s.ends) && string(s.reader(i).Bytes()) == key
+	i := sort.Search(len(s.ends), func(i int) bool { return string(s.key(i)) >= key })
+	return i, i < len(s.ends) && string(s.key(i)) == key
 }
 
 // takeDown decodes a key's cell from the shelf, if it is there, and puts it in use.
@@ -56,7 +56,7 @@ func (s *State) takeDown(key string) *cell {
 	if !found {
 		return unset
 	}
-	r := s.shelf.reader(i)
+	r := pack.NewReader(s.shelf.data[s.shelf.start(i):])
 	r.Bytes()
 	c, value := s.use(key), r.Value()
 	if r.Err() != nil {

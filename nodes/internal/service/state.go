@@ -9,6 +9,7 @@ import (
 
 	"github.com/shakedown-testbed/shakedown/history"
 	"github.com/shakedown-testbed/shakedown/nodes/internal/pack"
+	"github.com/shakedown-testbed/shakedown/nodes/internal/slab"
 )
 
 // The workloads that a State serves.
@@ -31,7 +32,7 @@ type State struct {
 	cells  []*cell            // the same, which keeps map order out of snapshots
 	added  int                // how many of them are not on the shelf
 	recent [recentCells]*cell // by the key's last two bytes; spares most look-ups the map
-	spare  []cell             // to be handed out: one allocation serves several
+	spare  slab.Of[cell]
 }
 
 const recentCells = 64
@@ -113,10 +114,12 @@ func (s *State) Hash(key string) uint64 { return s.find(key).hash }
 // Inspect returns the answer to history.Inspect.
 func (s *State) Inspect() history.Value {
 	r := pack.NewReader(s.Pack(nil))
-	pairs := make([]history.Value, 0, r.Count())
+	n := r.Count()
+	pairs, items := make([]history.Value, 0, n), make([]history.Value, 0, 2*n)
 	for r.More() {
 		if key, value := r.Text(), r.Value(); !value.IsNil() {
-			pairs = append(pairs, history.List(history.Text(key), value))
+			items = append(items, history.Text(key), value)
+			pairs = append(pairs, history.List(items[len(items)-2:]...))
 		}
 	}
 	return history.List(pairs...)
@@ -148,11 +151,8 @@ func recentSlot(key string) uint {
 }
 
 func (s *State) use(key string) *cell {
-	if len(s.spare) == 0 {
-		s.spare = make([]cell, 8)
-	}
-	c := &s.spare[0]
-	c.key, s.spare = key, s.spare[1:]
+	c := s.spare.Next()
+	c.key = key
 	s.recent[recentSlot(key)] = c
 	s.byKey[key], s.cells = c, append(s.cells, c)
 	return c

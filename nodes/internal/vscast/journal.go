@@ -98,7 +98,8 @@ func (g *Group) recover() {
 		g.restore(snapshot)
 	}
 	for r = pack.NewReader(log); r.More(); {
-		delivered, u := r.Int(), service.UnpackUpdate(r)
+		delivered, u := r.Int(), g.updates.Next()
+		u.Unpack(r)
 		mustHaveRead(r, logKey)
 		g.drop(delivered)
 		g.replay(u)

@@ -92,22 +92,3 @@ type Install struct {
 
 // Size implements nodes.Sized. An update is reckoned at 64 bytes, as is the view.
 func (m Install) Size() int { return 64*(1+len(m.Updates)) + len(m.Snapshot) }
-
-// slab makes small messages with one allocation for many. None is used twice:
-// its receiver may still hold it.
-type slab[T any] []T
-
-func (s *slab[T]) new(m T) *T {
-	made := s.next()
-	*made = m
-	return made
-}
-
-// next returns a zero T.
-func (s *slab[T]) next() *T {
-	if len(*s) == cap(*s) {
-		*s = make([]T, 0, 32)
-	}
-	*s = (*s)[:len(*s)+1]
-	return &(*s)[len(*s)-1]
-}

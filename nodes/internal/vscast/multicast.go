@@ -8,6 +8,7 @@ import (
 	"github.com/shakedown-testbed/shakedown/history"
 	"github.com/shakedown-testbed/shakedown/nodes"
 	"github.com/shakedown-testbed/shakedown/nodes/internal/service"
+	"github.com/shakedown-testbed/shakedown/nodes/internal/slab"
 )
 
 const (
@@ -26,10 +27,11 @@ type stream struct {
 	lingering int64 // the stable index that a timer waits to tell, or zero
 	onLinger  func()
 
-	casts   slab[Cast]
-	seals   slab[service.Seal]
-	acks    slab[Ack]
-	stables slab[Stable]
+	casts   slab.Of[Cast]
+	updates slab.Of[service.Update] // those that came in no Cast
+	seals   slab.Of[service.Seal]
+	acks    slab.Of[Ack]
+	stables slab.Of[Stable]
 }
 
 // early is an update that arrived before the one ahead of it in the order.
@@ -38,12 +40,12 @@ type early struct {
 	update *service.Update
 }
 
-// Multicast sends an update to the view, which must be serving. The caller
+// Multicast sends a copy of an update to the view, which must be serving. The caller
 // sees to it that each index is used once in a view, and that none is left out.
-func (g *Group) Multicast(u service.Update) {
-	m := g.casts.next()
-	m.View, m.Stable, m.Update = g.view.ID, g.delivered, u
-	m.Update.Seal(g.seals.next(), g.delivered)
+func (g *Group) Multicast(u *service.Update) {
+	m := g.casts.Next()
+	m.View, m.Stable, m.Update = g.view.ID, g.delivered, *u
+	m.Update.Seal(g.seals.Next(), g.delivered)
 	g.told = g.delivered
 	peers := g.without(g.view.Members)
 	sent, half := 0, peers.Len()/2
@@ -57,17 +59,17 @@ func (g *Group) Multicast(u service.Update) {
 	g.order(g.cfg.Self, &m.Update)
 }
 
-// Reserve applies the next update at this node alone, on the understanding
+// Reserve applies a copy of the next update at this node alone, on the understanding
 // that another member will multicast it. If that member fails first, the flush
 // finds that this node holds the most, and the new view spreads the update.
-func (g *Group) Reserve(u service.Update) {
-	g.apply(&u)
+func (g *Group) Reserve(u *service.Update) {
+	g.apply(g.updates.New(*u))
 	g.sync()
 }
 
 // Tell lets one member know at once that an update was delivered here.
 func (g *Group) Tell(member nodes.ID, u *service.Update) {
-	g.env.Send(member, g.stables.new(Stable{View: g.view.ID, Index: u.Index}))
+	g.env.Send(member, g.stables.New(Stable{View: g.view.ID, Index: u.Index}))
 }
 
 // in reports whether the node takes part in the view. Once it has flushed it
@@ -132,7 +134,7 @@ func (g *Group) acknowledge(to nodes.ID, index int64) {
 		g.onAck(to, ack)
 		return
 	}
-	g.env.Send(to, g.acks.new(ack))
+	g.env.Send(to, g.acks.New(ack))
 }
 
 func (g *Group) onAck(from nodes.ID, m Ack) {
@@ -149,7 +151,7 @@ func (g *Group) onAck(from nodes.ID, m Ack) {
 	case g.phase == installed:
 		g.env.Mark(markEstablished)
 		news := Stable{View: m.View, Index: stable}
-		g.sendAll(g.view.Members, g.stables.new(news))
+		g.sendAll(g.view.Members, g.stables.New(news))
 		g.onStable(news)
 	case stable > g.delivered:
 		g.env.Mark(markAcked)
@@ -206,7 +208,7 @@ func (g *Group) lingered() {
 	}
 	if g.told < due {
 		g.told = g.delivered
-		g.sendAll(g.view.Members, g.stables.new(Stable{View: g.view.ID, Index: g.delivered}))
+		g.sendAll(g.view.Members, g.stables.New(Stable{View: g.view.ID, Index: g.delivered}))
 	}
 	g.linger()
 }
