@@ -1,10 +1,14 @@
-.PHONY: test quick lint api mutants mutants-explore bench fuzz dist
+.PHONY: test quick lint api mutants mutants-explore bench profile fuzz dist
 
 # Protocols and the simulator run on one goroutine, and their tests simulate hours: the race
 # detector would slow them tenfold and could find nothing. Every other package runs under it.
 SEQUENTIAL := /(nodes|nemesis|workloads)(/|$$)|/internal/(backends/(sim|conduct|disk|wire)|seeded|experiment|dev/mutants)$$
 # The race detector needs a C compiler. Without one, the tests run without it.
 RACE := $(if $(filter 1,$(shell go env CGO_ENABLED)),-race)
+
+# The command is compiled by the profile in cmd/shakedown/default.pgo, and with it all that it imports.
+# The checks would then compile everything twice.
+test quick lint api: export GOFLAGS := $(shell go env GOFLAGS) -pgo=off
 
 test:
 	go test $$(go list ./... | grep -E '$(SEQUENTIAL)')
@@ -39,6 +43,10 @@ bench:
 	go run ./checkers/internal/bench
 	go run ./cmd/shakedown/internal/cost -release $(firstword $(RELEASES))
 	go test ./testbed -run '^$$' -bench . -benchtime 3x
+
+# A profile that is out of date only makes the command slower.
+profile:
+	go run -trimpath ./cmd/shakedown/internal/cost -profile cmd/shakedown/default.pgo
 
 FUZZTIME ?= 2m
 

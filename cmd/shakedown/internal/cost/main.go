@@ -40,8 +40,15 @@ func main() {
 	release := flag.String("release", "", "the `commit` whose build hunts are held against; without it they are left out")
 	only := flag.String("only", "", "measure only the rows that match this regular expression, such as 'psr-n ledger' or hunts")
 	flag.IntVar(&b.seed, "seed", 1, "the seed of the long runs")
+	profile := flag.String("profile", "", "measure nothing, and write to this `file` the profile that guides the compiler")
 	flag.Parse()
-	if err := b.run(*release, *only); err != nil {
+	var err error
+	if *profile != "" {
+		err = writeProfile(*profile)
+	} else {
+		err = b.run(*release, *only)
+	}
+	if err != nil {
 		fmt.Fprintln(os.Stderr, "cost:", err)
 		os.Exit(1)
 	}
@@ -85,7 +92,7 @@ func simulated() (systems []nodes.System) {
 
 // hunts has the two builds take turns at the same seeds.
 func (b *bench) hunts() error {
-	const turns, seeds = 2, 75
+	const turns, seeds = 2, 500 // together, the seeds of a default hunt
 	fmt.Printf("| A seed of a hunt | Released | Now | Speed-up |\n|---|--:|--:|--:|\n")
 	for _, s := range simulated() {
 		if !b.only.MatchString("hunts " + s.Name) {
