@@ -29,7 +29,7 @@ func (r *replica) delegate(req *nodes.Request, backup nodes.ID) {
 	psn := r.group.Last() + 1
 	r.env.Send(backup, r.grants.New(grant{View: r.group.View().ID, PSN: psn, Request: *req}))
 	r.env.Mark(markGranted)
-	r.group.Reserve(r.execute(req, psn, backup))
+	r.group.Reserve(&r.execute(req, psn, backup).Update)
 	r.buffered = append(r.buffered, psn)
 	r.env.Mark(markBuffered)
 }
@@ -56,10 +56,10 @@ func (r *replica) onGrant(m *grant) {
 // executeGranted is the backup's part of phase 1, and phase 2.
 func (r *replica) executeGranted() {
 	for len(r.granted) > 0 && r.mayExecute(r.granted[0].PSN) {
-		u := r.execute(&r.granted[0].Request, r.granted[0].PSN, r.cfg.Self)
+		cast := r.execute(&r.granted[0].Request, r.granted[0].PSN, r.cfg.Self)
 		r.granted = slices.Delete(r.granted, 0, 1)
 		r.env.Mark(markExecuted)
-		r.group.Multicast(u)
+		r.group.Multicast(cast)
 	}
 }
 

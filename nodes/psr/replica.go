@@ -34,7 +34,6 @@ type replica struct {
 	floor     int32     // the highest Request.Floor seen
 
 	forwards slab.Of[forward]
-	draft    service.Update
 
 	turns      // psr-c
 	delegation // psr-d
@@ -203,15 +202,15 @@ func (r *replica) onForward(from nodes.ID, m *forward) {
 
 // lead is the primary's phases 1 and 2.
 func (r *replica) lead(req *nodes.Request, origin nodes.ID) {
-	u := r.execute(req, r.group.Last()+1, origin)
+	cast := r.execute(req, r.group.Last()+1, origin)
 	r.env.Mark(markExecuted)
-	r.group.Multicast(u)
+	r.group.Multicast(cast)
 }
 
-// execute returns an update that is good until the next call.
-func (r *replica) execute(req *nodes.Request, psn int64, origin nodes.ID) *service.Update {
+func (r *replica) execute(req *nodes.Request, psn int64, origin nodes.ID) *vscast.Cast {
 	r.env.Spend(executeCost)
-	u := &r.draft
+	cast := r.group.NewCast()
+	u := &cast.Update
 	u.Effect = r.group.State.Execute(req.Call, r.env.Rand())
 	u.Index, u.Client, u.Seq, u.Floor, u.Origin = psn, req.Client, req.Seq, req.Floor, origin
 	if r.protocol == delegating {
@@ -220,7 +219,7 @@ func (r *replica) execute(req *nodes.Request, psn int64, origin nodes.ID) *servi
 			Prior: int64(r.group.State.Hash(req.Call.Key)), Hash: u.Effect.Hash(),
 		})
 	}
-	return u
+	return cast
 }
 
 // Deliver implements vscast.Listener. It is phase 3.

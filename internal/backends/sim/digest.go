@@ -10,7 +10,8 @@ import (
 
 // digest finishes the hash of a run's events, which covers when each happened
 // and on which link or node, with all that the history says they did.
-func digest(sum uint64, h *history.History) string {
+func digest(events record, h *history.History) string {
+	sum := seeded.Mix(0, uint64(events))
 	for i := range h.Ops {
 		op := &h.Ops[i]
 		r := record(0).add(uint64(op.Invoked)).add(uint64(op.Completed)).add(pair(op.Client, op.Node))

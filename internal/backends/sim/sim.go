@@ -13,7 +13,6 @@ import (
 	"github.com/shakedown-testbed/shakedown/internal/backends/conduct"
 	"github.com/shakedown-testbed/shakedown/internal/backends/disk"
 	"github.com/shakedown-testbed/shakedown/internal/backends/wire"
-	"github.com/shakedown-testbed/shakedown/internal/seeded"
 	"github.com/shakedown-testbed/shakedown/nodes"
 	"github.com/shakedown-testbed/shakedown/workloads"
 )
@@ -68,7 +67,7 @@ type simulator struct {
 	now     time.Duration
 	queue   queue
 	timers  []timer // to be handed out: one allocation serves many
-	digest  uint64
+	digest  record
 	nodes   []*node // indexed by ID
 	running *node   // the node whose code is on the stack
 	network
@@ -170,7 +169,7 @@ func (s *simulator) advance() (again bool) {
 			break
 		}
 		s.now = e.at
-		s.digest = seeded.Mix(s.digest, uint64(e.at)^uint64(e.link())<<48)
+		s.digest = s.digest.add(uint64(e.at) ^ uint64(e.link())<<48)
 		if s.events++; s.events > s.limit {
 			panic(overBudget{})
 		}

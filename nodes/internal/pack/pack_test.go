@@ -60,3 +60,14 @@ func TestCountCannotExceedWhatIsLeft(t *testing.T) {
 		}
 	}
 }
+
+func TestLeadingAgreesWithAReader(t *testing.T) {
+	for n := range 200 {
+		whole := Int(Text(nil, strings.Repeat("k", n)), 7)
+		for _, b := range [][]byte{whole, whole[:len(whole)-1], whole[:len(whole)-2], Int(nil, int64(-n))} {
+			if got, want := string(Leading(b)), string(NewReader(b).Bytes()); got != want {
+				t.Errorf("%x begins with %q, not %q", b, want, got)
+			}
+		}
+	}
+}

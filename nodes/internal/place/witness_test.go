@@ -2,6 +2,7 @@ package place_test
 
 import (
 	"maps"
+	"reflect"
 	"slices"
 	"testing"
 
@@ -87,5 +88,25 @@ func TestARallyPointHasStoredOnlyWhatItHasSynced(t *testing.T) {
 	packed := o.last(history.AgentPack).Prior
 	if stored.Prior != packed || !slices.Equal(shown.Briefcases, []history.Stored{{Name: "a1", Fingerprint: int32(packed)}}) {
 		t.Errorf("%x was packed, %x stored and %v shown", packed, stored.Prior, shown.Briefcases)
+	}
+}
+
+func TestQuietRunGetsNothingFromTheOneBefore(t *testing.T) {
+	var found []agent.Briefcase
+	h := newHost(t, agent.Library{"scribble": func(c agent.Context) agent.Next {
+		b := c.Briefcase()
+		found = append(found, *b.Clone())
+		b.Folders["left"], b.Host, b.FailureStatus = history.Int(1), []nodes.ID{3}, "left"
+		c.Effect("scribbled")
+		return agent.Exit()
+	}})
+	job := place.Job{Briefcase: h.first("scribble"), Quiet: true}
+	h.finish(job)
+	h.finish(job)
+	if len(found) != 2 || !reflect.DeepEqual(found[0], found[1]) {
+		t.Errorf("the runs began with %+v", found)
+	}
+	if ledger := h.Ledger(); len(ledger) != 2 || len(ledger[1].Effects) != 1 {
+		t.Errorf("the ledger is %+v, not two runs of one effect each", ledger)
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"github.com/shakedown-testbed/shakedown/nodes"
 	"github.com/shakedown-testbed/shakedown/nodes/internal/pack"
 	"github.com/shakedown-testbed/shakedown/nodes/internal/service"
+	"github.com/shakedown-testbed/shakedown/nodes/internal/slab"
 )
 
 // What a node keeps on its disk.
@@ -97,8 +98,9 @@ func (g *Group) recover() {
 	if snapshot != nil {
 		g.restore(snapshot)
 	}
+	var logged slab.Of[service.Update]
 	for r = pack.NewReader(log); r.More(); {
-		delivered, u := r.Int(), g.updates.Next()
+		delivered, u := r.Int(), logged.Next()
 		u.Unpack(r)
 		mustHaveRead(r, logKey)
 		g.drop(delivered)

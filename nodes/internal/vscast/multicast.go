@@ -28,7 +28,6 @@ type stream struct {
 	onLinger  func()
 
 	casts   slab.Of[Cast]
-	updates slab.Of[service.Update] // those that came in no Cast
 	seals   slab.Of[service.Seal]
 	acks    slab.Of[Ack]
 	stables slab.Of[Stable]
@@ -40,11 +39,13 @@ type early struct {
 	update *service.Update
 }
 
-// Multicast sends a copy of an update to the view, which must be serving. The caller
+// NewCast returns an empty Cast, whose Update the caller fills in.
+func (g *Group) NewCast() *Cast { return g.casts.Next() }
+
+// Multicast sends an update to the view, which must be serving. The caller
 // sees to it that each index is used once in a view, and that none is left out.
-func (g *Group) Multicast(u *service.Update) {
-	m := g.casts.Next()
-	m.View, m.Stable, m.Update = g.view.ID, g.delivered, *u
+func (g *Group) Multicast(m *Cast) {
+	m.View, m.Stable = g.view.ID, g.delivered
 	m.Update.Seal(g.seals.Next(), g.delivered)
 	g.told = g.delivered
 	peers := g.without(g.view.Members)
@@ -59,11 +60,11 @@ func (g *Group) Multicast(u *service.Update) {
 	g.order(g.cfg.Self, &m.Update)
 }
 
-// Reserve applies a copy of the next update at this node alone, on the understanding
+// Reserve applies the next update at this node alone, on the understanding
 // that another member will multicast it. If that member fails first, the flush
 // finds that this node holds the most, and the new view spreads the update.
 func (g *Group) Reserve(u *service.Update) {
-	g.apply(g.updates.New(*u))
+	g.apply(u)
 	g.sync()
 }
 
