@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"os"
 	"runtime"
 	"runtime/debug"
@@ -13,22 +14,26 @@ import (
 // firstHeap is the size at which the runtime first collects, for each 100 percent.
 const firstHeap = 4 << 20
 
-const garbagePerCore = 32 << 20
+const garbagePerJob = 64 << 20
 
-// relaxCollector suits the garbage collector to many runs. Short ones keep
-// little alive, so by default it would run every few milliseconds.
-var relaxCollector = sync.OnceFunc(func() {
-	garbage := min(max(runtime.GOMAXPROCS(0), 2), 8) * garbagePerCore
+// relaxCollector suits the garbage collector to many runs, so many at once, or with zero one for
+// each core. Short ones keep little alive, so by default it would run every few milliseconds.
+func relaxCollector(jobs int) {
+	garbage := min(cmp.Or(jobs, runtime.GOMAXPROCS(0)), 4) * garbagePerJob
+	reserveHeap()
+	paceCollector(func(live uint64) uint64 { return uint64(garbage) + min(live, 256<<20+live/4) })
+}
+
+var reserveHeap = sync.OnceFunc(func() {
 	if os.Getenv("GOMEMLIMIT") == "" { // which would count what is reserved
 		bulk.Reserve(1 << 30)
 	}
-	paceCollector(func(live uint64) uint64 { return uint64(garbage) + min(live, 256<<20+live/4) })
 })
 
 // tightenCollector suits it to one run. A long one keeps its whole history
 // alive, and by default garbage would take as much again.
 func tightenCollector() {
-	paceCollector(func(live uint64) uint64 { return garbagePerCore + live/4 })
+	paceCollector(func(live uint64) uint64 { return garbagePerJob/2 + live/4 })
 }
 
 var paced sync.Once

@@ -48,7 +48,7 @@ is a result like any other: the exit code is 0.`,
 		if err != nil {
 			return err
 		}
-		relaxCollector()
+		relaxCollector(*jobs)
 		settings, done := a.settings()
 		l.Settings, l.Settings.Jobs = settings, *jobs
 		r, err := e.Run(cmd.Context(), l)

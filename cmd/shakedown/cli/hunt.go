@@ -56,7 +56,7 @@ func (a *app) huntCommand() *cobra.Command {
 				return err
 			}
 		}
-		relaxCollector()
+		relaxCollector(*jobs)
 		settings, done := a.settings()
 		settings.Jobs = *jobs
 		summary, err := testbed.Hunt(cmd.Context(), spec, seeds, settings)

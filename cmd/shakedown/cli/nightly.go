@@ -69,7 +69,7 @@ Until the night ends, they say that it has no result.`,
 		if drawn {
 			fmt.Fprintf(a.text(), "Seed: %d\n", o.Seed)
 		}
-		relaxCollector()
+		relaxCollector(*jobs)
 		settings, done := a.settings()
 		o.Settings, o.Settings.Jobs = settings, *jobs
 		n, err := nightly.Run(cmd.Context(), suite, o)

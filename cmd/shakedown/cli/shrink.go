@@ -67,7 +67,7 @@ A finding may show there only at times, so each plan gets several attempts.`,
 		if sameFile(goal.Schedule, original.File) {
 			return fmt.Errorf("%s is the run itself: give another file with -o", goal.Schedule)
 		}
-		relaxCollector()
+		relaxCollector(1)
 		shrunk, err := a.shrink(cmd, original, goal)
 		switch {
 		case errors.Is(err, testbed.ErrNoFinding), errors.Is(err, testbed.ErrBadPlan):
