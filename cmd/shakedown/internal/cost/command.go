@@ -3,6 +3,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"os"
 	"os/exec"
@@ -35,6 +36,22 @@ func (c command) run(args ...string) (usage, error) {
 		peak *= 1024
 	}
 	return usage{state.UserTime() + state.SystemTime(), peak}, nil
+}
+
+// best has the commands take three turns, and returns the least time and the highest peak of each.
+// A virtual machine's host may take idle memory away, and charge the next process that touches it.
+func best(commands []command, args ...string) ([]usage, error) {
+	least := make([]usage, len(commands))
+	for range 3 {
+		for i, c := range commands {
+			used, err := c.run(args...)
+			if err != nil {
+				return nil, err
+			}
+			least[i] = usage{min(used.time, cmp.Or(least[i].time, used.time)), max(used.peak, least[i].peak)}
+		}
+	}
+	return least, nil
 }
 
 func buildPresent(dir string) (command, error) {

@@ -92,24 +92,19 @@ func simulated() (systems []nodes.System) {
 
 // hunts has the two builds take turns at the same seeds.
 func (b *bench) hunts() error {
-	const turns, seeds = 2, 500 // together, the seeds of a default hunt
+	const seeds = 400
 	fmt.Printf("| A seed of a hunt | Released | Now | Speed-up |\n|---|--:|--:|--:|\n")
 	for _, s := range simulated() {
 		if !b.only.MatchString("hunts " + s.Name) {
 			continue
 		}
-		var times [2]time.Duration
-		for turn := range turns {
-			for i, c := range []command{b.released, b.now} {
-				used, err := c.run("hunt", s.Name, "--jobs", "1", "--seeds", fmt.Sprintf("%d..%d", turn*seeds+1, (turn+1)*seeds))
-				if err != nil {
-					return err
-				}
-				times[i] += used.time
-			}
+		used, err := best([]command{b.released, b.now}, "hunt", s.Name, "--jobs", "1", "--seeds", fmt.Sprintf("1..%d", seeds))
+		if err != nil {
+			return err
 		}
-		speedUp, each := float64(times[0])/float64(times[1]), float64(turns*seeds*time.Millisecond)
-		fmt.Printf("| %s | %.1f ms | %.1f ms | %.2f |\n", s.Name, float64(times[0])/each, float64(times[1])/each, speedUp)
+		released, now := used[0].time.Seconds()*1000/seeds, used[1].time.Seconds()*1000/seeds
+		speedUp := released / now
+		fmt.Printf("| %s | %.1f ms | %.1f ms | %.2f |\n", s.Name, released, now, speedUp)
 		if speedUp < leastSpeedUp {
 			b.miss("%s: missed the target of hunts %v times as fast as the released build's", s.Name, leastSpeedUp)
 		}
@@ -154,14 +149,15 @@ func (b *bench) lengths() error {
 	return nil
 }
 
-// growth returns what a long run takes, and its time over the mean of a short run before it and one after.
+// growth returns what a long run takes, and its time over that of a short one.
 func (b *bench) growth(args ...string) (usage, float64, error) {
-	var used [3]usage
-	for i, duration := range []time.Duration{short, long, short} {
-		var err error
-		if used[i], err = b.now.run(append(args, "--duration", duration.String())...); err != nil {
+	var used [2]usage
+	for i, duration := range []time.Duration{short, long} {
+		least, err := best([]command{b.now}, append(args, "--duration", duration.String())...)
+		if err != nil {
 			return usage{}, 0, err
 		}
+		used[i] = least[0]
 	}
-	return used[1], 2 * float64(used[1].time) / float64(used[0].time+used[2].time), nil
+	return used[1], float64(used[1].time) / float64(used[0].time), nil
 }
