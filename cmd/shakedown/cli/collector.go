@@ -2,12 +2,14 @@ package cli
 
 import (
 	"cmp"
+	"math"
 	"os"
 	"runtime"
 	"runtime/debug"
 	"runtime/metrics"
 	"sync"
 
+	"github.com/shakedown-testbed/shakedown/history"
 	"github.com/shakedown-testbed/shakedown/internal/bulk"
 )
 
@@ -20,15 +22,25 @@ const garbagePerJob = 64 << 20
 // each core. Short ones keep little alive, so by default it would run every few milliseconds.
 func relaxCollector(jobs int) {
 	garbage := min(cmp.Or(jobs, runtime.GOMAXPROCS(0)), 4) * garbagePerJob
-	reserveHeap()
+	reserveHeap(1 << 30)
 	paceCollector(func(live uint64) uint64 { return uint64(garbage) + min(live, 256<<20+live/4) })
 }
 
-var reserveHeap = sync.OnceFunc(func() {
-	if os.Getenv("GOMEMLIMIT") == "" { // which would count what is reserved
-		bulk.Reserve(1 << 30)
+// reserveFor reserves all the heap that one run may take, if the plan is long. Each gigabyte adds 5 ms to the start.
+func reserveFor(plan *history.Plan) {
+	const manyOps = 100_000
+	if plan.Rate*plan.Duration.Seconds() > manyOps {
+		reserveHeap(min(4<<30, math.MaxInt/2))
 	}
-})
+}
+
+var reserved sync.Once
+
+func reserveHeap(bytes int) {
+	if os.Getenv("GOMEMLIMIT") == "" { // which would count what is reserved
+		reserved.Do(func() { bulk.Reserve(bytes) })
+	}
+}
 
 // tightenCollector suits it to one run. A long one keeps its whole history
 // alive, and by default garbage would take as much again.

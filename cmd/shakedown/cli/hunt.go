@@ -56,6 +56,7 @@ func (a *app) huntCommand() *cobra.Command {
 				return err
 			}
 		}
+		reserveFor(first)
 		relaxCollector(*jobs)
 		settings, done := a.settings()
 		settings.Jobs = *jobs
