@@ -74,9 +74,19 @@ func packRequests(requests []nodes.Request) []byte {
 	return b
 }
 
+// function spares every replica an allocation for each update.
+func function(name []byte) string {
+	for _, f := range [...]string{history.Write, history.CAS, history.Append} {
+		if string(name) == f {
+			return f
+		}
+	}
+	return string(name)
+}
+
 func unpackRequest(r *pack.Reader) nodes.Request {
 	return nodes.Request{
 		Client: nodes.ID(r.Int()), Seq: int32(r.Int()), Floor: int32(r.Int()),
-		Call: history.Call{F: r.Text(), Key: r.Text(), Arg: r.Value()},
+		Call: history.Call{F: function(r.Bytes()), Key: r.Text(), Arg: r.Value()},
 	}
 }

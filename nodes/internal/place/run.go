@@ -63,6 +63,9 @@ type Run struct {
 	timer     nodes.Timer
 	waiting   func() // what follows once the briefcase is stable
 	over      bool
+	then      agent.Action // what follows the work that it is at
+
+	onBegin, onWorked func() // made once
 	observed
 }
 
@@ -81,17 +84,19 @@ func (p *Place) Start(job Job) *Run {
 	if job.Tentative {
 		r.entry.Work.State = history.Tentative
 	}
-	r.timer = p.env.After(0, r.begin)
+	r.timer = p.env.After(0, r.onBegin)
 	return r
 }
 
 func (p *Place) newRun() *Run {
 	last := len(p.spare) - 1
 	if last < 0 {
-		return &Run{place: p, briefcase: new(agent.Briefcase)}
+		r := &Run{place: p, briefcase: new(agent.Briefcase)}
+		r.onBegin, r.onWorked = r.begin, func() { r.proceed(r.then) }
+		return r
 	}
 	r := p.spare[last]
-	*r, p.spare = Run{place: p, briefcase: r.briefcase}, p.spare[:last]
+	*r, p.spare = Run{place: p, briefcase: r.briefcase, onBegin: r.onBegin, onWorked: r.onWorked}, p.spare[:last]
 	return r
 }
 
@@ -152,7 +157,7 @@ func (r *Run) proceed(action agent.Action) {
 	case next.Then == nil && (next.Op == agent.OpWork || next.Op == agent.OpWaitStable):
 		r.crash(fmt.Errorf("the action asked for %s with nothing to go on with: pass the rest of it", next.Op))
 	case next.Op == agent.OpWork:
-		r.timer = r.place.env.After(max(next.Delay, 0), func() { r.proceed(next.Then) })
+		r.then, r.timer = next.Then, r.place.env.After(max(next.Delay, 0), r.onWorked)
 	case next.Op == agent.OpWaitStable:
 		r.whenStable(func() { r.proceed(next.Then) })
 	case next.Op == agent.OpMove, next.Op == agent.OpCheckpoint, next.Op == agent.OpExit:
