@@ -16,7 +16,7 @@ type trap struct {
 // scheduleFaults sets a timer for each fault of the plan.
 func (c *Conductor) scheduleFaults() {
 	for i := range c.plan.Faults {
-		c.after(c.plan.Faults[i].At, func() { c.begin(i) })
+		c.After(c.plan.Faults[i].At, func() { c.begin(i) })
 	}
 }
 
@@ -26,7 +26,7 @@ func (c *Conductor) begin(i int) {
 	case c.over:
 	case f.Mark != "":
 		c.setTraps(append(c.traps, trap{i, f.Skip, max(f.Times, 1)}))
-		c.after(f.Within, func() { c.removeTrap(i) })
+		c.After(f.Within, func() { c.removeTrap(i) })
 	default:
 		c.landWhenDue(i)
 	}
@@ -41,7 +41,7 @@ func (c *Conductor) landWhenDue(i int) {
 	switch seeded := c.plan.File != nil && len(c.plan.Kinds) > 0; {
 	case c.over || !ok:
 	case seeded && f.Kind == history.Kill && (c.notBack()&^history.SetOf(target)).Len() >= max(c.plan.Contract.MaxDown, 1):
-		c.after(backOff, func() { c.landWhenDue(i) })
+		c.After(backOff, func() { c.landWhenDue(i) })
 	default:
 		c.land(i, target, func() {})
 	}
@@ -60,7 +60,7 @@ func (c *Conductor) candidates(f *history.Fault) []history.ID {
 // already there. There is nothing to pause in a node that is down.
 func (c *Conductor) aim(f *history.Fault) (history.ID, bool) {
 	order := c.candidates(f)
-	if primary := c.primary(); f.Primary && slices.Contains(order, primary) {
+	if primary := c.Primary(); f.Primary && slices.Contains(order, primary) {
 		order = append([]history.ID{primary}, order...)
 	}
 	for _, node := range order {
@@ -79,7 +79,7 @@ func (c *Conductor) Reached(node history.ID, mark string, proceed func(crashAgen
 	for i := range c.traps {
 		t := &c.traps[i]
 		f := &c.plan.Faults[t.fault]
-		if f.Mark != mark || !c.members[node].up || f.Primary && node != c.primary() || !slices.Contains(c.candidates(f), node) {
+		if f.Mark != mark || !c.members[node].up || f.Primary && node != c.Primary() || !slices.Contains(c.candidates(f), node) {
 			continue
 		}
 		if t.skip > 0 {

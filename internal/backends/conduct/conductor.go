@@ -118,8 +118,8 @@ func (c *Conductor) stamp() time.Duration {
 	return c.last
 }
 
-// after is Cluster.After for things that must not happen once the run has ended.
-func (c *Conductor) after(d time.Duration, f func()) {
+// After is Cluster.After for things that must not happen once the run has ended.
+func (c *Conductor) After(d time.Duration, f func()) {
 	c.cluster.After(max(d, 0), func() {
 		if !c.done {
 			f()

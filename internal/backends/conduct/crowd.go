@@ -24,7 +24,7 @@ func (c *Conductor) admitClients() {
 	for ; c.arrived < len(c.plan.Clients) && !c.over; c.arrived++ {
 		planned := c.plan.Clients[c.arrived]
 		if wait := planned.At - c.Now(); wait > 0 {
-			c.after(wait, c.admitClients)
+			c.After(wait, c.admitClients)
 			return
 		}
 		cl := c.newClient(planned)

@@ -85,7 +85,7 @@ func (c *Conductor) insist(phase history.Phase, calls []history.Call, nodes hist
 				done()
 				return
 			}
-			c.after(min(pause, deadline-c.Now()), func() { round(again, min(2*pause, longestPause)) })
+			c.After(min(pause, deadline-c.Now()), func() { round(again, min(2*pause, longestPause)) })
 		})
 	}
 	round(calls, firstPause)

@@ -59,9 +59,3 @@ func (c *Conductor) PlanTime() time.Duration { return c.Now() - c.planZero }
 
 // Over reports whether the workload's time is up.
 func (c *Conductor) Over() bool { return c.over }
-
-// After calls f once d has passed, unless the run has ended.
-func (c *Conductor) After(d time.Duration, f func()) { c.after(d, f) }
-
-// Primary returns the live node that last said it leads, or zero.
-func (c *Conductor) Primary() history.ID { return c.primary() }

@@ -122,7 +122,7 @@ func (c *Conductor) Crashed(node history.ID, reason string) {
 	c.Record(node, history.Event{Kind: history.Down})
 	delay := min(restartDelay<<min(m.crashes, 8), maxRestartDelay)
 	m.crashes++
-	c.after(delay, func() {
+	c.After(delay, func() {
 		if !m.up && m.kills == 0 {
 			c.start(node, func() {})
 		}
@@ -139,8 +139,8 @@ func (c *Conductor) notBack() (nodes history.NodeSet) {
 	return nodes
 }
 
-// primary returns the live node that last said it leads, or zero.
-func (c *Conductor) primary() history.ID {
+// Primary returns the live node that last said it leads, or zero.
+func (c *Conductor) Primary() history.ID {
 	var primary history.ID
 	for id, m := range c.members {
 		if m.up && m.led > c.members[primary].led {

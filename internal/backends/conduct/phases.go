@@ -39,7 +39,7 @@ func (c *Conductor) form() {
 		c.planZero = c.Now()
 		c.admitClients()
 		c.scheduleFaults()
-		if c.after(c.plan.Duration, c.endWorkload); c.AtZero != nil {
+		if c.After(c.plan.Duration, c.endWorkload); c.AtZero != nil {
 			c.AtZero()
 		}
 	})
@@ -65,11 +65,11 @@ func (c *Conductor) afterHeal() {
 // drain waits, up to the bound, for the work that is still under way.
 func (c *Conductor) drain() {
 	if left := c.timeToWait(); left > 0 {
-		c.after(min(left, drainPoll), c.drain)
+		c.After(min(left, drainPoll), c.drain)
 		return
 	}
 	c.dismissClients()
-	c.after(c.plan.Contract.Quiet, c.probe)
+	c.After(c.plan.Contract.Quiet, c.probe)
 }
 
 // timeToWait returns what is left of the bound, if work is under way.
@@ -114,7 +114,7 @@ func (c *Conductor) inspectAtRest(done func()) {
 	if c.plan.File != nil {
 		patience = c.plan.Contract.Bound
 	}
-	c.after(settle, func() {
+	c.After(settle, func() {
 		c.insist(history.Probe, []history.Call{{F: history.Inspect}}, c.all(), patience, c.statesSettled(), done)
 	})
 }
@@ -127,7 +127,7 @@ func (c *Conductor) finalReads() []history.Call {
 }
 
 func (c *Conductor) readFinal(calls []history.Call, silent history.NodeSet) {
-	c.insist(history.Final, calls, c.all()&^silent, c.plan.Contract.Bound, c.readsSettled(), func() { c.after(settle, c.inspect) })
+	c.insist(history.Final, calls, c.all()&^silent, c.plan.Contract.Bound, c.readsSettled(), func() { c.After(settle, c.inspect) })
 }
 
 func (c *Conductor) inspect() {

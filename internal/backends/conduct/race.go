@@ -46,7 +46,7 @@ func (r *race) lineUp(cl *client) {
 		return
 	}
 	seq := cl.seq
-	cl.conductor.after(raceWait, func() {
+	cl.conductor.After(raceWait, func() {
 		if cl.linedUp && cl.seq == seq {
 			cl.linedUp = false
 			cl.call()

@@ -37,7 +37,7 @@ func (c *Conductor) land(i int, target history.ID, landed func()) {
 	}
 	c.strike(i, target, min(f.Flap, f.For), landed)
 	for start := 2 * f.Flap; start < f.For; start += 2 * f.Flap {
-		c.after(start, func() {
+		c.After(start, func() {
 			if !c.over {
 				c.strike(i, target, min(f.Flap, f.For-start), func() {})
 			}
@@ -68,7 +68,7 @@ func (c *Conductor) strike(i int, target history.ID, length time.Duration, lande
 		if c.over || s.void || f.Kind == history.AgentCrash {
 			c.lift(s)
 		} else {
-			c.after(length, func() { c.lift(s) })
+			c.After(length, func() { c.lift(s) })
 		}
 		landed()
 	})
@@ -100,7 +100,7 @@ func (c *Conductor) change(s *strike, done func()) {
 		}
 		for node := range targets.All() {
 			if headStart := s.fault.Amount; headStart > 0 && node != s.target {
-				c.after(headStart, func() { act(node, done) })
+				c.After(headStart, func() { act(node, done) })
 			} else {
 				act(node, done)
 			}

@@ -134,9 +134,9 @@ func (c *Conductor) probeUpdate(a aim, done func(taken bool)) {
 			case (n+1)%len(order) != 0:
 				try(n+1, pause)
 			case outcome == history.Fail: // a refusal costs the checks nothing, so many tries can rule out bad luck
-				c.after(min(time.Duration(n)*time.Millisecond, 2*firstPause, deadline-c.Now()), func() { try(n+1, pause) })
+				c.After(min(time.Duration(n)*time.Millisecond, 2*firstPause, deadline-c.Now()), func() { try(n+1, pause) })
 			default:
-				c.after(min(pause, deadline-c.Now()), func() { try(n+1, min(2*pause, longestPause)) })
+				c.After(min(pause, deadline-c.Now()), func() { try(n+1, min(2*pause, longestPause)) })
 			}
 		}
 		c.readBeforeOverwriting(call, a.nodes, func() {
