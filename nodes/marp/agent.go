@@ -44,7 +44,7 @@ func (s *server) visit(c agent.Context) agent.Next {
 		s.locks.merge(r)
 		mustEnd(r, "locking table")
 	}
-	return agent.Work(s.visitTime, s.onward)
+	return agent.Work(s.visitTime, s.onVisited)
 }
 
 // onward takes up all that the server knows, and moves to the cheapest server

@@ -130,12 +130,20 @@ func (s *server) onWelcome(from nodes.ID, m welcome) {
 
 // consider lets a guest whose trip is over act on what its host now knows.
 func (s *server) consider(g *guest) {
-	st := s.standing(g)
-	switch how := s.wins(st); {
-	case st.done.has(g.id):
+	switch {
+	case s.locks.done.has(g.id):
 		s.dispose(g, "dismissed")
 	case s.holdsLock(g):
 		s.resume()
+	default:
+		s.contend(g)
+	}
+}
+
+// contend has a guest take the lock, wait for it or give up.
+func (s *server) contend(g *guest) {
+	st := s.standing(g)
+	switch how := s.wins(st); {
 	case st.evicted(), how == "" && g.visited.Len() < s.majority:
 		// An agent makes one trip. Its home sends the requests out again.
 		s.locks.done = s.locks.done.with(g.id)

@@ -16,12 +16,13 @@ const ticksPerTimeout = 4
 // server is one replicated server, and the host of the agents that are on it.
 type server struct {
 	settings
-	cfg      nodes.Config
-	env      nodes.Env
-	detector *detect.Detector
-	place    *place.Place
-	routes   routes
-	ticks    int
+	cfg       nodes.Config
+	env       nodes.Env
+	detector  *detect.Detector
+	place     *place.Place
+	routes    routes
+	ticks     int
+	onVisited agent.Action // onward, made once
 
 	locks   *locks
 	replica *replica
@@ -42,6 +43,7 @@ type server struct {
 func (s *server) Start(env nodes.Env) {
 	s.env = env
 	s.detector = detect.Start(env, s.cfg, s)
+	s.onVisited = s.onward
 	s.place = place.Open(env, s.cfg, agent.Library{visitAction: s.visit, skipAction: s.onward})
 	s.routes = newRoutes(s.cfg, s.timeout)
 	s.locks = openLocks(env, s.cfg)

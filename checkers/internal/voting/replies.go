@@ -31,7 +31,7 @@ type replay struct {
 // Where reads may be stale nothing checks linearizability, and without this a
 // read could return anything, and a cas decide as it liked.
 func checkReplies(t *trial.Trial) trial.Report {
-	p := replayOrder(t)
+	p := *trial.Index(t, replayOrder) // a copy, as it gains findings
 	if p.forked {
 		return trial.Report{}
 	}

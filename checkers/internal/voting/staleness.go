@@ -16,7 +16,7 @@ func noteStaleReads(t *trial.Trial) string {
 	if !isVoting(&t.Plan) || trial.Promises(&t.Plan, history.Linearizable) {
 		return ""
 	}
-	p := replayOrder(t)
+	p := trial.Index(t, replayOrder)
 	if p.forked {
 		return ""
 	}
