@@ -110,7 +110,8 @@ func (r *replica) apply(b batch, record func(history.Event)) (repeats bool) {
 		}
 		r.updates++
 		u := r.made.Next()
-		u.Index, u.Client, u.Seq, u.Floor, u.Effect = r.updates, q.Client, q.Seq, q.Floor, r.state.Execute(q.Call, nil)
+		u.Index, u.Client, u.Seq, u.Floor = r.updates, q.Client, q.Seq, q.Floor
+		r.state.ExecuteInto(&u.Effect, &q.Call, nil)
 		r.state.Apply(&u.Effect)
 		r.replies.Save(u)
 		record(history.Event{Kind: history.Commit, Index: u.Index, Client: u.Client, Seq: u.Seq, Hash: u.Effect.Hash(), Agent: name})

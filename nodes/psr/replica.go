@@ -211,7 +211,7 @@ func (r *replica) execute(req *nodes.Request, psn int64, origin nodes.ID) *vscas
 	r.env.Spend(executeCost)
 	cast := r.group.NewCast()
 	u := &cast.Update
-	u.Effect = r.group.State.Execute(req.Call, r.env.Rand())
+	r.group.State.ExecuteInto(&u.Effect, &req.Call, r.env.Rand())
 	u.Index, u.Client, u.Seq, u.Floor, u.Origin = psn, req.Client, req.Seq, req.Floor, origin
 	if r.protocol == delegating {
 		r.env.Record(history.Event{

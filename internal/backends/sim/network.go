@@ -32,6 +32,7 @@ type link struct {
 	from, to         history.ID
 	sender, receiver *node // nil for end zero
 	rng              rand.PCG
+	drawn            uint64        // see draw
 	base             time.Duration // its least latency
 	packets          fifo[packet]
 	queued           bool // an event for the head is in the queue, for the time due
@@ -50,8 +51,15 @@ type packet struct {
 
 func (l *link) betweenNodes() bool { return l.from != 0 && l.to != 0 && l.from != l.to }
 
+// draw returns the link's next random number. It makes each one call ahead, as all that follows a send would wait for it.
+func (l *link) draw() uint64 {
+	bits := l.drawn
+	l.drawn = l.rng.Uint64()
+	return bits
+}
+
 // chance draws an event of probability p.
-func (l *link) chance(p float64) bool { return float64(l.rng.Uint64()>>11) < p*(1<<53) }
+func (l *link) chance(p float64) bool { return float64(l.draw()>>11) < p*(1<<53) }
 
 func (s *simulator) connect() {
 	ends := s.plan.Nodes + 1
@@ -65,10 +73,11 @@ func (s *simulator) connect() {
 		l.sender, l.receiver = s.nodes[l.from], s.nodes[l.to]
 		key := seeded.Key(s.plan.Seed, "link", int(l.from), int(l.to))
 		l.rng.Seed(key, seeded.Mix(key, 1))
+		l.drawn = l.rng.Uint64()
 		// Links differ, so that messages on different paths overtake each other in lasting ways.
 		l.base = 20 * time.Microsecond
 		if l.betweenNodes() {
-			l.base = 50 * time.Microsecond << (l.rng.Uint64() % 5)
+			l.base = 50 * time.Microsecond << (l.draw() % 5)
 		}
 	}
 }
@@ -91,7 +100,7 @@ func (s *simulator) latency(l *link) time.Duration {
 		}
 		return 0
 	}
-	bits := l.rng.Uint64()
+	bits := l.draw()
 	spread := l.base
 	switch {
 	case bits>>53 == 0: // one in 2,048
@@ -169,7 +178,7 @@ func (s *simulator) degrade(l *link, p *packet) bool {
 	duplicated, overtaken := l.chance(0.01), l.chance(0.02)
 	if duplicated || overtaken {
 		stray := *p
-		s.after(p.at-s.now+time.Duration(l.rng.Uint64()%uint64(20*time.Millisecond)), func() {
+		s.after(p.at-s.now+time.Duration(l.draw()%uint64(20*time.Millisecond)), func() {
 			if !l.cut && s.nodes[l.from].lives == stray.fromLife {
 				s.deliver(l, &stray)
 			}

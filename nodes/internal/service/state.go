@@ -56,6 +56,12 @@ func NewState(workload string) *State {
 // Execute works out what a call does on this state, and leaves the state as
 // it is. Only Draw uses rng. A call that the service does not know fails.
 func (s *State) Execute(call history.Call, rng *rand.Rand) (e Effect) {
+	s.ExecuteInto(&e, &call, rng)
+	return e
+}
+
+// ExecuteInto is Execute without the copies. The effect must be zero.
+func (s *State) ExecuteInto(e *Effect, call *history.Call, rng *rand.Rand) {
 	e.Key = call.Key
 	switch {
 	case call.F == history.Read:
@@ -82,7 +88,6 @@ func (s *State) Execute(call history.Call, rng *rand.Rand) (e Effect) {
 	default:
 		e.Error = "a register has read, write, cas and draw, but no " + call.F
 	}
-	return e
 }
 
 // Apply makes the change that an effect describes.

@@ -97,6 +97,7 @@ func Start(env nodes.Env, cfg nodes.Config, listener Listener) *Group {
 	g.acked = make([]int64, cfg.Nodes+1)
 	g.kin = make([]int64, cfg.Nodes+1)
 	g.peers = make([]peer, cfg.Nodes+1)
+	g.commit.Kind = history.Commit
 	g.onLinger, g.onHesitated = g.lingered, g.hesitated
 	g.detector = detect.Start(env, cfg, (*watcher)(g))
 	g.recover()

@@ -51,10 +51,10 @@ func (g *Group) clique(candidates history.NodeSet) history.NodeSet {
 		if !g.isKin(id) {
 			doubt[id] = history.MaxNodes
 		}
-		for accuser := range candidates.All() {
-			if g.accuses(accuser, id) {
-				doubt[id]++
-			}
+	}
+	for accuser := range candidates.All() {
+		for id := range g.accused(accuser).All() {
+			doubt[id]++
 		}
 	}
 	slices.SortStableFunc(order, func(a, b nodes.ID) int { return cmp.Compare(doubt[a], doubt[b]) })
@@ -83,7 +83,20 @@ func (g *Group) linked(a, b nodes.ID) bool {
 
 // accuses reports whether a takes for dead the incarnation of b that this node knows.
 func (g *Group) accuses(a, b nodes.ID) bool {
-	trust, incarnation := g.trust(a, b), g.detector.Incarnation(b)
+	return condemns(g.trust(a, b), g.detector.Incarnation(b))
+}
+
+// accused returns all that a accuses.
+func (g *Group) accused(a nodes.ID) (all history.NodeSet) {
+	for b, trust := range g.peers[a].Trusts {
+		if condemns(trust, g.detector.Incarnation(nodes.ID(b))) {
+			all |= history.SetOf(nodes.ID(b))
+		}
+	}
+	return all
+}
+
+func condemns(trust, incarnation int64) bool {
 	return trust > incarnation || trust < 0 && -trust >= incarnation
 }
 

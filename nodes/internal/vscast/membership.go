@@ -126,10 +126,8 @@ func (g *Group) intact() bool {
 		if g.detector.Incarnation(a) != g.target.Incarnations[a] || g.peers[a].Promised > g.target.ID {
 			return false
 		}
-		for b := range g.target.Members.All() {
-			if g.accuses(a, b) {
-				return false
-			}
+		if g.accused(a)&g.target.Members != 0 {
+			return false
 		}
 	}
 	return g.target.ID != 0

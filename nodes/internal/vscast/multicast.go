@@ -27,6 +27,7 @@ type stream struct {
 	lingering int64 // the stable index that a timer waits to tell, or zero
 	onLinger  func()
 
+	commit  history.Event // the last one recorded
 	casts   slab.Of[Cast]
 	seals   slab.Of[service.Seal]
 	acks    slab.Of[Ack]
@@ -178,9 +179,10 @@ func (g *Group) deliver(stable int64) {
 		return
 	}
 	for _, u := range g.unstable[:stable-g.delivered] {
-		g.env.Record(history.Event{
-			Kind: history.Commit, Client: u.Client, Seq: u.Seq, Index: u.Index, Hash: u.Effect.Hash(),
-		})
+		e := &g.commit
+		e.Client, e.Seq, e.Index = u.Client, u.Seq, u.Index
+		e.Hash = u.Effect.Hash()
+		g.env.Record(*e)
 		g.listener.Deliver(u)
 	}
 	g.drop(stable)
