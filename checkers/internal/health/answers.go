@@ -166,5 +166,8 @@ func warnNoRecovery(t *trial.Trial) history.Warning {
 	if e.updates.sent == 0 || slices.ContainsFunc(t.Ops, func(op history.Op) bool { return op.Outcome == history.OK && op.Completed > calm && e.changes(&op) }) {
 		return history.Warning{}
 	}
+	if len(checkAnswers(t).Findings) > 0 {
+		return history.Warning{} // a probe needs a node that answers
+	}
 	return gap("no recovery", "No update succeeded after the last fault, and none was sent as a probe, so the system may take no more. A workload gives that probe as its Update.")
 }
