@@ -202,6 +202,9 @@ func (s *simulator) unwound(cause any) {
 		if n == nil {
 			panic(cause) // not a node's: a bug of ours, or of the workload's
 		}
+		if n.env == nil {
+			return // it was killed, and a deferred call has made another panic of that
+		}
 		n.kill()
 		s.conductor.Crashed(n.id, fmt.Sprintf("panic: %v\n%s", cause, debug.Stack()))
 	}

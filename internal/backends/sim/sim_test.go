@@ -3,6 +3,7 @@ package sim
 import (
 	"context"
 	"errors"
+	"fmt"
 	"slices"
 	"strings"
 	"testing"
@@ -139,5 +140,23 @@ func TestAnInterruptKeepsTheHistorySoFar(t *testing.T) {
 	h, err := runTickers(ctx, ticker{onTick: func(nodes.Env) { cancel() }})
 	if !errors.Is(err, context.Canceled) || h.Complete || h.Ended < time.Second || h.Ended > 3*time.Second {
 		t.Errorf("got %v at %v", err, h.Ended)
+	}
+}
+
+func TestAKillIsNoCrashThoughTheNodeWrapsItsPanics(t *testing.T) {
+	wraps := ticker{onTick: func(env nodes.Env) {
+		defer func() {
+			if cause := recover(); cause != nil {
+				panic(fmt.Sprint("in a tick: ", cause))
+			}
+		}()
+		env.Disk().Sync()
+	}}
+	h := mustRunTickers(t, wraps, history.Fault{Kind: history.Kill, At: time.Second, For: time.Second, Order: []history.ID{2}, Mark: nodes.MarkSync, Within: time.Second})
+	if len(h.Windows) != 1 || h.Windows[0].Mark != nodes.MarkSync {
+		t.Fatalf("the kill did not land at the sync: %+v", h.Windows)
+	}
+	if i := slices.IndexFunc(h.Events, func(e history.Event) bool { return e.Kind == history.Crash }); i >= 0 {
+		t.Errorf("it was taken for a crash: %s", h.Events[i].Text)
 	}
 }
