@@ -39,7 +39,17 @@ func excuseDeadHolders(t *trial.Trial, f history.Finding) *history.Excuse {
 // wipedOut looks for a group of the briefcase, or of its successors, that died.
 // With guards, it takes all of them. With replicas it takes a majority, and that
 // can only hold an agent up.
-func (x *agentIndex) wipedOut(b *briefcase, f history.Finding) *wipe {
+func (x *agentIndex) wipedOut(b *briefcase, f history.Finding) (found *wipe) {
+	for _, found = range x.wipes(b, f) {
+		if found.breach != nil {
+			break
+		}
+	}
+	return found
+}
+
+// wipes returns the death of every group that a finding could follow from.
+func (x *agentIndex) wipes(b *briefcase, f history.Finding) (all []*wipe) {
 	groups := []*briefcase{b}
 	switch {
 	case !x.recovers:
@@ -47,7 +57,6 @@ func (x *agentIndex) wipedOut(b *briefcase, f history.Finding) *wipe {
 	case stalled(f) && f.Kind != leftBehind:
 		groups = withOutputs(b)
 	}
-	var found *wipe
 	for _, held := range groups {
 		for _, i := range held.events {
 			kind := x.event(i).Kind
@@ -55,12 +64,12 @@ func (x *agentIndex) wipedOut(b *briefcase, f history.Finding) *wipe {
 				continue
 			}
 			w := x.deathOfGroup(held, i)
-			if w != nil && (stalled(f) || !x.recovers || w.at <= x.settledAt(b, f)) && (found == nil || found.breach == nil) {
-				found = w
+			if w != nil && (stalled(f) || !x.recovers || w.at <= x.settledAt(b, f)) {
+				all = append(all, w)
 			}
 		}
 	}
-	return found
+	return all
 }
 
 func (x *agentIndex) deathOfGroup(b *briefcase, group int) *wipe {

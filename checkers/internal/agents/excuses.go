@@ -131,8 +131,10 @@ func excuseSuspectedHolder(t *trial.Trial, f history.Finding) *history.Excuse {
 			return t.SuspicionExcuse(i)
 		}
 	}
-	if wiped := x.wipedOut(b, f); wiped != nil {
-		return x.excuseThinGuard(b, wiped)
+	for _, wiped := range x.wipes(b, f) {
+		if excuse := x.excuseThinGuard(b, wiped); excuse != nil {
+			return excuse
+		}
 	}
 	return nil
 }

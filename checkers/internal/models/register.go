@@ -68,15 +68,20 @@ func (j *judge) registerOutcome(r linear.Result) Outcome {
 	}
 	a := r.Ops[0]
 	saw := found(&j.ops[a])
+	made := func(op *Op) bool {
+		if op.F == history.Draw {
+			return len(saw.Items()) == 2 && saw.Items()[0].Equal(op.Arg)
+		}
+		return op.F != history.Read && left(op).Equal(saw)
+	}
 	switch r.Reason {
 	case linear.Nowhere:
-		return j.unwritten(a, Brief(saw), "wrote", func(op *Op) bool {
-			if op.F == history.Draw {
-				return len(saw.Items()) == 2 && saw.Items()[0].Equal(op.Arg)
-			}
-			return op.F != history.Read && left(op).Equal(saw)
-		})
+		return j.unwritten(a, Brief(saw), "wrote", made)
 	case linear.Future:
+		// A later write of the same value does not change where this one came from.
+		if writer := j.failedSource(a, made); writer >= 0 {
+			return j.aborted(a, writer, Brief(saw))
+		}
 		return j.early(r.Ops, Brief(saw))
 	case linear.Stale:
 		return j.stale(r.Ops)

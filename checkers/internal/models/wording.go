@@ -105,17 +105,25 @@ func (j *judge) did(i int32) string {
 
 // unwritten words the sight of a value that nobody gave. made tells an operation that would have given it.
 func (j *judge) unwritten(reader int32, what, verb string, made func(*Op) bool) Outcome {
+	if writer := j.failedSource(reader, made); writer >= 0 {
+		return j.aborted(reader, writer, what)
+	}
+	return fail("never written", []int32{reader}, "%s, but nobody %s %s", j.did(reader), verb, what)
+}
+
+// failedSource returns a failed operation that would have given a reader what it saw, and began in time; or -1.
+func (j *judge) failedSource(reader int32, made func(*Op) bool) int32 {
 	for i := int(reader); i < len(j.ops) && j.ops[i].Call < j.ops[reader].Return; i++ {
 		if op := &j.ops[i]; op.failed() && made(op) {
-			return j.aborted(reader, int32(i), what)
+			return int32(i)
 		}
 	}
 	for i := reader - 1; i >= 0; i-- {
 		if op := &j.ops[i]; op.failed() && made(op) {
-			return j.aborted(reader, i, what)
+			return i
 		}
 	}
-	return fail("never written", []int32{reader}, "%s, but nobody %s %s", j.did(reader), verb, what)
+	return -1
 }
 
 func (j *judge) aborted(reader, writer int32, what string) Outcome {

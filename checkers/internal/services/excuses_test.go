@@ -2,6 +2,7 @@ package services_test
 
 import (
 	"testing"
+	"time"
 
 	"github.com/shakedown-testbed/shakedown/checkers/internal/servicetest"
 	"github.com/shakedown-testbed/shakedown/history"
@@ -56,6 +57,10 @@ func TestAFalseSuspicionExcusesOnlyItsFork(t *testing.T) {
 			s.View(3, 1, 2, 3)
 			s.During(servicetest.N1Apart, func() { s.Suspect(1, 2); s.View(4, 2, 1); s.BothSidesCommit() })
 		}},
+		{"the node that was left out held the suspicion", "excused lost", func(s *story) {
+			s.View(2, 1, 1)
+			s.During(servicetest.N1Apart, func() { s.Suspect(1, 2); s.View(3, 1, 2, 3); s.BothSidesCommit() })
+		}},
 		{"a fork with no suspicion", "fail lost", func(s *story) { s.During(servicetest.N1Apart, func() { s.ForkAround(s.BothSidesCommit) }) }},
 		{"a fork after a true suspicion", "fail lost", func(s *story) {
 			s.Down(1)
@@ -99,10 +104,23 @@ func TestNondeterminismExcusesOnlyItsKey(t *testing.T) {
 func TestAnOutageExcusesOnlyProgress(t *testing.T) {
 	restsOn := []history.Assumption{history.BoundedCrashes}
 	outage := func(s *story) { s.Down(1, 2); s.Up(1, 2) }
+	ignores := func(s *story, d time.Duration) {
+		s.End(s.AskAppend(1, 40), history.Info)
+		s.Wait(d)
+	}
 	servicetest.Judge(t, history.Promise{Check: history.Termination, RestsOn: restsOn}, []servicetest.Tale{
 		{"two down at once", "excused unanswered", func(s *story) { outage(s); servicetest.Overdue(s) }},
 		{"two down in turn", "fail unanswered", func(s *story) { s.Down(1); s.Up(1); s.Down(2); s.Up(2); servicetest.Overdue(s) }},
 		{"it had served again since", "fail unanswered", func(s *story) { outage(s); s.Append(2, 1, 2, 3); servicetest.Overdue(s) }},
+		{"it was down already", "fail unanswered", func(s *story) { ignores(s, 4*time.Second); outage(s); servicetest.Overdue(s) }},
+		{"it was still getting over a fault", "excused unanswered", func(s *story) { ignores(s, 3*time.Second); outage(s); servicetest.Overdue(s) }},
+		{"a fault was holding it up before", "excused unanswered", func(s *story) {
+			s.During(servicetest.N1Apart, func() { ignores(s, 4*time.Second) })
+			outage(s)
+			servicetest.Overdue(s)
+		}},
+		{"nobody had asked it before", "excused unanswered", func(s *story) { s.Wait(4 * time.Second); outage(s); servicetest.Overdue(s) }},
+		{"it has been down since an earlier one", "excused unanswered", func(s *story) { outage(s); ignores(s, 4*time.Second); outage(s); servicetest.Overdue(s) }},
 	})
 	servicetest.Judge(t, history.Promise{Check: history.ExactlyOnce, RestsOn: restsOn}, []servicetest.Tale{
 		{"never a loss", "fail lost", func(s *story) { outage(s); s.FinalRead = ints() }},

@@ -72,9 +72,9 @@ func excuseFork(t *trial.Trial, f history.Finding) *history.Excuse {
 	return nil
 }
 
-// doubledUpdate returns the cause of a fork in which an earlier update of a
-// finding's key was committed in two different ways, or -1. Its client has one
-// branch's answer and the key the other's effect, which later operations trip over.
+// doubledUpdate returns the cause of a fork in which an earlier update of a finding's key was
+// committed, if the other branch committed it differently, then or after the merge; or -1. Its client
+// has one branch's answer and the key the other's effect, which later operations trip over.
 func (tree *viewTree) doubledUpdate(t *trial.Trial, f history.Finding) int {
 	if f.Check != history.Linearizable {
 		return -1
@@ -85,13 +85,16 @@ func (tree *viewTree) doubledUpdate(t *trial.Trial, f history.Finding) int {
 		if e.Kind != history.Commit {
 			continue
 		}
-		op, cause := t.OpOf(e), tree.causeAt(e.Node, e.At, e.At)
+		op := t.OpOf(e)
 		switch other := first[op]; {
-		case op < 0 || cause < 0 || t.Ops[op].Key != f.Key || !trial.Changes(&t.Ops[op].Call):
+		case op < 0 || t.Ops[op].Key != f.Key || !trial.Changes(&t.Ops[op].Call):
 		case other == nil:
-			first[op] = e
-		case other.Index != e.Index || other.Hash != e.Hash:
-			return cause
+			if tree.causeAt(e.Node, e.At, e.At) >= 0 {
+				first[op] = e
+			}
+		case other.Index == e.Index && other.Hash == e.Hash:
+		case tree.causeAt(e.Node, e.At, e.At) >= 0 || !tree.viewAt(e.Node, e.At).follows(tree.viewAt(other.Node, other.At)):
+			return tree.causeAt(other.Node, other.At, other.At)
 		}
 	}
 	return -1
@@ -109,6 +112,23 @@ func (tree *viewTree) causeAt(node history.ID, from, to time.Duration) int {
 		}
 	}
 	return -1
+}
+
+// viewAt returns the last view that a node had installed by some time, or nil.
+func (tree *viewTree) viewAt(node history.ID, at time.Duration) *view {
+	if node.IsNode() && node <= history.MaxNodes {
+		for _, stay := range slices.Backward(tree.installed[node]) {
+			if stay.from <= at {
+				return stay.view
+			}
+		}
+	}
+	return nil
+}
+
+// follows reports whether v carries on the state of another view, or is that view, for all that is known.
+func (v *view) follows(other *view) bool {
+	return v == nil || slices.Contains(other.descendants(nil), v)
 }
 
 func traceViews(t *trial.Trial) *viewTree {
@@ -195,8 +215,8 @@ func revival(t *trial.Trial, branch []*view, rival *view) (revived *view) {
 	return revived
 }
 
-// causeOfFork returns a false suspicion that made a member of some view on the
-// branches drop a member of the view before it, by the time of the fork; or -1.
+// causeOfFork returns a false suspicion that made some view on the branches drop a member of
+// the view before it, by the time of the fork; or -1. A view drops its suspects, and its accusers.
 func causeOfFork(t *trial.Trial, parent *view, branches []*view, second *view) int {
 	since, forked := t.Events[parent.event].At, t.Events[second.event].At
 	cause := -1
@@ -210,7 +230,9 @@ func causeOfFork(t *trial.Trial, parent *view, branches []*view, second *view) i
 		}
 		dropped := slices.ContainsFunc(branches, func(v *view) bool {
 			installed := t.Events[v.event].At
-			return e.At <= installed && installed <= forked && v.members.Has(e.Node) && !v.members.Has(e.Peer) && !retracted(t, i, v.parent.event)
+			suspect := v.members.Has(e.Node) && !v.members.Has(e.Peer)
+			accuser := v.members.Has(e.Peer) && (v.parent.members &^ v.members).Has(e.Node)
+			return e.At <= installed && installed <= forked && (suspect || accuser) && !retracted(t, i, v.parent.event)
 		})
 		if dropped {
 			cause = i
