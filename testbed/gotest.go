@@ -89,6 +89,8 @@ func Test(t testing.TB, subject Subject, spec Spec, seeds int) {
 		t.Fatal(explain(t.Context(), failure, settings))
 	case float64(v.Unknown) > maxUnjudged*float64(summary.Seeds):
 		t.Fatalf("%d of %d seeds came to no judgement. Seed %d, %s: %s", v.Unknown, summary.Seeds, unjudged.Seed, unjudged.Check, unjudged.Text)
+	case spec.Explore:
+		t.Logf("%d runs: %d pass, %d excused, %d unknown, %d too thin to judge", summary.Seeds, v.Pass, v.Excused, v.Unknown, summary.Explored.Thin)
 	default:
 		t.Logf("%d seeds: %d pass, %d excused, %d unknown", summary.Seeds, v.Pass, v.Excused, v.Unknown)
 	}
