@@ -135,8 +135,40 @@ func excuseSuspectedHolder(t *trial.Trial, f history.Finding) *history.Excuse {
 		if excuse := x.excuseThinGuard(b, wiped); excuse != nil {
 			return excuse
 		}
+		if i := x.suspectedRally(b, wiped); i != noEvent {
+			return t.SuspicionExcuse(i)
+		}
+	}
+	if i := x.suspectedTwin(b, from, to); i != noEvent && stalled(f) {
+		return t.SuspicionExcuse(i)
 	}
 	return nil
+}
+
+// suspectedRally returns the false suspicion of the rally point that held an exit back until its
+// holders had died. A step gets no new guards while it waits, so crashes that are far apart add up.
+func (x *agentIndex) suspectedRally(b *briefcase, wiped *wipe) int {
+	exits := func(r *agentRun) bool { return r.end != noEvent && x.event(r.end).Text == "exit" }
+	if !x.recovers || !slices.ContainsFunc(b.runs, exits) {
+		return noEvent
+	}
+	return x.suspicionAmong(wiped.dead, x.Plan.Contract.Spared, wiped.at-1, wiped.at)
+}
+
+// suspectedTwin returns the false suspicion on which a spawn went ahead without a holder of b's twin,
+// if b never ran to its end. That holder knows nothing of the spawn, and so recovers neither of them.
+func (x *agentIndex) suspectedTwin(b *briefcase, from, to time.Duration) int {
+	source := x.runs[b.source]
+	if source == nil || slices.ContainsFunc(b.runs, func(r *agentRun) bool { return r.end != noEvent }) {
+		return noEvent
+	}
+	var twins history.NodeSet
+	for _, twin := range source.outputs {
+		if twin != b {
+			twins |= x.holders(twin)
+		}
+	}
+	return x.suspicionAmong(history.SetOf(source.node), twins, from, to)
 }
 
 // excuseThinGuard excuses the death of a group that was too small to survive
