@@ -148,11 +148,13 @@ func excuseSuspectedHolder(t *trial.Trial, f history.Finding) *history.Excuse {
 // suspectedRally returns the false suspicion of the rally point that held an exit back until its
 // holders had died. A step gets no new guards while it waits, so crashes that are far apart add up.
 func (x *agentIndex) suspectedRally(b *briefcase, wiped *wipe) int {
-	exits := func(r *agentRun) bool { return r.end != noEvent && x.event(r.end).Text == "exit" }
-	if !x.recovers || !slices.ContainsFunc(b.runs, exits) {
+	exit := slices.IndexFunc(b.runs, func(r *agentRun) bool { return r.end != noEvent && x.event(r.end).Text == "exit" })
+	if !x.recovers || exit < 0 {
 		return noEvent
 	}
-	return x.suspicionAmong(wiped.dead, x.Plan.Contract.Spared, wiped.at-1, wiped.at)
+	// The last holder may die just after it has taken the suspicion back.
+	from := max(x.time(b.runs[exit].end), wiped.at-x.Plan.Contract.Silence)
+	return x.suspicionAmong(wiped.dead, x.Plan.Contract.Spared, from, wiped.at)
 }
 
 // suspectedTwin returns the false suspicion on which a spawn went ahead without a holder of b's twin,
