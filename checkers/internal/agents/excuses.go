@@ -135,7 +135,7 @@ func excuseSuspectedHolder(t *trial.Trial, f history.Finding) *history.Excuse {
 		if excuse := x.excuseThinGuard(b, wiped); excuse != nil {
 			return excuse
 		}
-		if i := x.suspectedRally(b, wiped); i != noEvent {
+		if i := max(x.suspectedRally(b, wiped), x.suspectedLastGuard(wiped)); i != noEvent {
 			return t.SuspicionExcuse(i)
 		}
 	}
@@ -155,6 +155,16 @@ func (x *agentIndex) suspectedRally(b *briefcase, wiped *wipe) int {
 	// The last holder may die just after it has taken the suspicion back.
 	from := max(x.time(b.runs[exit].end), wiped.at-x.Plan.Contract.Silence)
 	return x.suspicionAmong(wiped.dead, x.Plan.Contract.Spared, from, wiped.at)
+}
+
+// suspectedLastGuard returns the false suspicion that shows a guard, which alone had outlived its
+// group, to have been silent until it died too. Paused or cut off, it could recover nothing.
+func (x *agentIndex) suspectedLastGuard(wiped *wipe) int {
+	guards := wiped.dead &^ history.SetOf(x.event(wiped.group).Peer)
+	if !x.recovers || wiped.breach != nil {
+		return noEvent
+	}
+	return x.suspicionAmong(history.AllNodes(x.Plan.Nodes), guards, wiped.at-1, wiped.at)
 }
 
 // suspectedTwin returns the false suspicion on which a spawn went ahead without a holder of b's twin,
